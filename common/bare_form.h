@@ -9,9 +9,11 @@
 
 namespace hrpd_sos {
 
+/// If the option at `offset` is ours and has no fill, the offset at which the fill belongs.
+std::optional<std::size_t> missing_fill(Family family, ByteView message, std::size_t offset);
+
 /// The whole DHCP message with the missing fill put in, inside DHCPv6 relay messages too.
-/// Nothing, and no allocation, if the message is well formed as it is; also nothing if the fill
-/// would not make it so.
+/// Nothing if it reads better as it is, and then nearly always without an allocation.
 std::optional<Bytes> repair_bare_form(Family family, ByteView message);
 
 }  // namespace hrpd_sos

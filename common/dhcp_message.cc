@@ -43,18 +43,26 @@ Result<> join_options(Options& joined, ByteView wire, std::size_t begin, std::si
 Result<Options> read_all_options(ByteView wire) {
     Options options;
     auto read = join_options(options, wire, Dhcp4Message::kOptionsOffset, wire.size());
-    const Bytes* overload = find_option(options, option4::kOverload);
-    const unsigned fields = overload != nullptr && overload->size() == 1 ? overload->front() : 0;
-    if (read && (fields & 1U) != 0) {
-        read = join_options(options, wire, kFileOffset, kCookieOffset);
-    }
-    if (read && (fields & 2U) != 0) {
-        read = join_options(options, wire, kSnameOffset, kFileOffset);
+    for (const auto& [begin, end] : overloaded_fields(options)) {
+        read = read ? join_options(options, wire, begin, end) : read;
     }
     return read ? Result<Options>(std::move(options)) : read.error();
 }
 
 }  // namespace
+
+std::vector<std::pair<std::size_t, std::size_t>> overloaded_fields(const Options& options) {
+    const Bytes* overload = find_option(options, option4::kOverload);
+    const unsigned bits = overload != nullptr && overload->size() == 1 ? overload->front() : 0;
+    std::vector<std::pair<std::size_t, std::size_t>> fields;
+    if ((bits & 1U) != 0) {
+        fields.emplace_back(kFileOffset, kCookieOffset);
+    }
+    if ((bits & 2U) != 0) {
+        fields.emplace_back(kSnameOffset, kFileOffset);
+    }
+    return fields;
+}
 
 Result<Dhcp4Message> Dhcp4Message::decode(ByteView wire) {
     if (wire.size() < kOptionsOffset) {

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 #include "common/bytes.h"
@@ -63,5 +64,14 @@ struct Dhcp6Message {
         return message_type == kRelayForward || message_type == kRelayReply;
     }
 };
+
+/// Where the options start in a client's or a server's message.
+constexpr std::size_t options_offset(Family family) {
+    return family == Family::ipv4 ? Dhcp4Message::kOptionsOffset : Dhcp6Message::kOptionsOffset;
+}
+
+/// The first offset and the end of each DHCPv4 header field that holds more options, according to
+/// option 52 among `options`, in the order of RFC 3396.
+std::vector<std::pair<std::size_t, std::size_t>> overloaded_fields(const Options& options);
 
 }  // namespace hrpd_sos

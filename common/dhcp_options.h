@@ -16,15 +16,26 @@ using OptionCode = std::uint16_t;
 
 namespace option4 {
 inline constexpr OptionCode kPad = 0;
+inline constexpr OptionCode kSubnetMask = 1;
+inline constexpr OptionCode kRouters = 3;
 inline constexpr OptionCode kDnsServers = 6;
+inline constexpr OptionCode kHostName = 12;
+inline constexpr OptionCode kDomainName = 15;
+inline constexpr OptionCode kBroadcastAddress = 28;
+inline constexpr OptionCode kNtpServers = 42;
 inline constexpr OptionCode kVendorInfo = 43;
+inline constexpr OptionCode kLeaseTime = 51;
 inline constexpr OptionCode kOverload = 52;
 inline constexpr OptionCode kMessageType = 53;
 inline constexpr OptionCode kServerId = 54;
 inline constexpr OptionCode kParameterRequest = 55;
 inline constexpr OptionCode kMaxMessageSize = 57;
+inline constexpr OptionCode kRenewalTime = 58;
+inline constexpr OptionCode kRebindingTime = 59;
 inline constexpr OptionCode kVendorClass = 60;
 inline constexpr OptionCode kClientId = 61;
+inline constexpr OptionCode kRelayInformation = 82;
+inline constexpr OptionCode kSubnetSelection = 118;
 inline constexpr OptionCode kSipServers = 120;
 inline constexpr OptionCode kEnd = 255;
 }  // namespace option4
@@ -33,6 +44,7 @@ namespace option6 {
 inline constexpr OptionCode kClientId = 1;
 inline constexpr OptionCode kServerId = 2;
 inline constexpr OptionCode kOptionRequest = 6;
+inline constexpr OptionCode kPreference = 7;
 inline constexpr OptionCode kElapsedTime = 8;
 inline constexpr OptionCode kRelayMessage = 9;
 inline constexpr OptionCode kStatusCode = 13;
@@ -41,7 +53,9 @@ inline constexpr OptionCode kVendorInfo = 17;
 inline constexpr OptionCode kSipNames = 21;
 inline constexpr OptionCode kSipAddresses = 22;
 inline constexpr OptionCode kDnsServers = 23;
+inline constexpr OptionCode kSearchList = 24;
 inline constexpr OptionCode kRefreshTime = 32;
+inline constexpr OptionCode kSolMaxRt = 82;
 inline constexpr OptionCode kInfMaxRt = 83;
 }  // namespace option6
 
@@ -74,11 +88,19 @@ public:
 
     /// Moves to the next option. False at the end of the list, or at an option that is cut short.
     bool next();
+    /// Moves past all options that are left.
+    OptionWalker& to_end() {
+        while (next()) {
+        }
+        return *this;
+    }
 
     OptionCode code() const { return code_; }
     ByteView payload() const { return payload_; }
     /// Where the current option starts; after next() has failed, where the walk stopped.
     std::size_t offset() const { return offset_; }
+    /// Where the current option ends.
+    std::size_t next_offset() const { return next_offset_; }
 
     /// After next() has failed: an option runs past the end of the message.
     bool truncated() const { return truncated_; }

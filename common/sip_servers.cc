@@ -199,6 +199,10 @@ std::string route_uri(const SipHost& host) {
     return "sip:" + to_string(host) + ";lr";
 }
 
+bool lists_sip_addresses(ByteView payload) {
+    return payload.size() % address_size(Family::ipv4) == 1 && payload[0] == kEncodingAddresses;
+}
+
 SipServers decode_option_120(ByteView payload) {
     if (payload.empty()) {
         return {};

@@ -33,6 +33,9 @@ struct SipServers {
     std::vector<Error> faults;
 };
 
+/// Whether the payload of option 120 is the encoding octet for addresses, and whole addresses.
+bool lists_sip_addresses(ByteView payload);
+
 /// Each takes the option's payload.
 SipServers decode_option_120(ByteView payload);
 SipServers decode_option_21(ByteView payload);

@@ -13,10 +13,6 @@ constexpr std::size_t code_size(Family family) {
     return option_header_size(family) / 2;
 }
 
-constexpr std::size_t options_offset(Family family) {
-    return family == Family::ipv4 ? Dhcp4Message::kOptionsOffset : Dhcp6Message::kOptionsOffset;
-}
-
 template <Family family>
 bool names_p_cscf(ByteView list) {
     constexpr std::size_t kSize = code_size(family);

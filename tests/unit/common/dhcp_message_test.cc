@@ -103,10 +103,30 @@ TEST_CASE("a bare option is found when the plain reading ends in place only by c
     CHECK_FALSE(repair_bare_form(Family::ipv4, dhcp4("3c06 0000159f 5000 ff 0102")));
 }
 
+TEST_CASE("a bare option gets its fill whatever follows End") {
+    const std::string bare = GENERATE("3c06 0000159f", "2b10 0000159f 0004 000a 333130313230");
+    // Without the fill, the sub-option of option 82 would pass for an option.
+    const std::string next = GENERATE("", "5206 0504c6336401", "7805 01c0000205", "3702 0678");
+    const std::string tail = GENERATE(std::string(), std::string(600, '0'), std::string(600, 'f'),
+                                      "00ff00ff", "c0 7805 01cb007163 ff 0000");
+    CHECK(repair_bare_form(Family::ipv4, dhcp4(bare + next + "ff" + tail)) ==
+          dhcp4(bare + "0000" + next + "ff" + tail));
+}
+
+TEST_CASE("before an unfamiliar option, the reading that stops at the first End wins") {
+    const std::string rest = "e002 1020 ff" + std::string(100, 'f');
+    CHECK(repair_bare_form(Family::ipv4, dhcp4("3c06 0000159f" + rest)) ==
+          dhcp4("3c06 0000159f 0000" + rest));
+    CHECK_FALSE(
+        repair_bare_form(Family::ipv4, dhcp4("3c06 0000159f e010 ff" + std::string(100, 'f'))));
+}
+
 TEST_CASE("the repair leaves alone what it should") {
     // Well formed under both readings: the plain one wins.
     CHECK_FALSE(repair_bare_form(Family::ipv6, hex("0b000001 0010 0008 0000159f 0002 0000")));
     CHECK_FALSE(repair_bare_form(Family::ipv4, dhcp4("3c06 0000159f 5000 ff")));
+    CHECK_FALSE(repair_bare_form(
+        Family::ipv4, dhcp4("2b10 0000159f 0004 0006 333130313230 ff00 7805 01c0000205 ff")));
     CHECK_FALSE(repair_bare_form(Family::ipv6, hex("0b000001 0010 0008 0000118b 0008 0002 0000")));
     CHECK_FALSE(repair_bare_form(Family::ipv6, hex("0b000001 0010 0008 0000159f 0008 0009 0000")));
 }
