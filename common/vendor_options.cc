@@ -24,7 +24,17 @@ struct Reading {
     bool lacks_mcc_mnc = false;
 };
 
-Reading read_sub_options(ByteView list, Framing framing) {
+/// In the spec form the fill follows the digits. If one digit is lost, the fill moves up, and its
+/// first zero would pass for the end of a five-digit value.
+bool fill_has_moved_up(Family family, ByteView from_digits) {
+    const std::size_t fill = option_header_size(family);
+    return from_digits.size() > kMccMncSize && from_digits[kMccMncSize - 1] == 0 &&
+           from_digits[kMccMncSize] == 0 &&
+           (from_digits.size() < kMccMncSize + fill ||
+            read_number(from_digits, kMccMncSize, fill) != 0);
+}
+
+Reading read_sub_options(Family family, ByteView list, Framing framing) {
     const std::size_t header = 2 * framing.field_size;
     const std::size_t padding =
         std::find_if(list.rbegin(), list.rend(), std::identity()) - list.rbegin();
@@ -42,7 +52,9 @@ Reading read_sub_options(ByteView list, Framing framing) {
             const bool counts_header = length == header + 5 || length == header + kMccMncSize;
             length -= counts_header ? header : 0;
             // Six digits that lost their last would read as another carrier's five.
-            return {length <= list.size() ? list.first(length) : ByteView()};
+            const bool whole = length <= list.size() && !(counts_header && length == kMccMncSize &&
+                                                          fill_has_moved_up(family, list));
+            return {whole ? list.first(length) : ByteView()};
         }
         if (framing.counts_header) {
             if (length < header) {
@@ -107,14 +119,15 @@ Result<std::optional<CarrierId>> decode_vendor_info(Family family, ByteView payl
         if (framing.field_size == 1 && family != Family::ipv4) {
             break;
         }
-        const Reading reading = read_sub_options(payload.subspan(kEnterpriseSize), framing);
+        const Reading reading = read_sub_options(family, payload.subspan(kEnterpriseSize), framing);
         if (reading.mcc_mnc) {
             const auto carrier = CarrierId::decode(*reading.mcc_mnc);
             if (carrier) {
                 return std::optional(*carrier);
             }
             if (!has_fitted) {
-                outcome = carrier.error();
+                outcome =
+                    reading.mcc_mnc->empty() ? Error{"MCC/MNC is cut short"} : carrier.error();
             }
         }
         has_fitted = has_fitted || reading.mcc_mnc || reading.lacks_mcc_mnc;

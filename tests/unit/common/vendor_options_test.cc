@@ -96,7 +96,7 @@ TEST_CASE("a bad MCC/MNC is an error, never a carrier") {
     for (const char* sub_options :
          {"0004 0006 3331303132 58", "0004 0004 33313031", "0004 0000", "0004 0006 0301 30 010200",
           "0004 0007 33313031323030", "0004 0006 3331", "0004 0006 3331303132",
-          "0004 000a 3331303132", "0004", "0004 00"}) {
+          "0004 000a 3331303132", "0004 000a 3331303132 00000000", "0004", "0004 00"}) {
         CAPTURE(sub_options);
         const auto result =
             decode_vendor_info(Family::ipv6, hex(std::string("0000159f") + sub_options));
