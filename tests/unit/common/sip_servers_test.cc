@@ -43,6 +43,11 @@ TEST_CASE("option 120 carries addresses") {
     CHECK(listed(decode_option_120(hex("02 c0000201"))) == "!");
 }
 
+TEST_CASE("a name without the encoding octet does not pass for addresses") {
+    CHECK(listed(decode_option_120(hex("0170 03696d73 056c6f63616c 00"))) == "!");
+    CHECK(listed(decode_option_120(hex("01 64016400"))) == "100.1.100.0");
+}
+
 TEST_CASE("option 120 takes compression offsets from either origin") {
     const std::string first = "00 0161 076578616d706c65 036f726700";
     CHECK(listed(decode_option_120(hex(first + "0162 c002"))) == "a.example.org b.example.org");
