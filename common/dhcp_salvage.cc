@@ -2,150 +2,156 @@
 
 #include <algorithm>
 #include <functional>
-#include <optional>
 #include <string>
+#include <vector>
 
 #include "common/bare_form.h"
 #include "common/dhcp_message.h"
-#include "common/vendor_options.h"
+#include "common/option_shapes.h"
+#include "common/sip_servers.h"
 
 namespace hrpd_sos {
 namespace {
 
-/// The fields that option 52 can fill with options (RFC 2131 figure 1).
-constexpr std::size_t kSnameOffset = 44;
-constexpr std::size_t kFileOffset = 108;
-constexpr std::size_t kCookieOffset = 236;
-
-/// Each try walks the rest of the message, so this bounds the work.
-constexpr int kMaxTries = 32;
-
-bool looks_right4(OptionCode code, ByteView payload) {
-    switch (code) {
-    case option4::kMessageType:
-    case option4::kOverload:
-        return payload.size() == 1;
-    case option4::kServerId:
-        return payload.size() == 4;
-    case option4::kDnsServers:
-        return !payload.empty() && payload.size() % 4 == 0 && payload.size() <= 16;
-    case option4::kVendorInfo:
-        return is_3gpp2(payload);
-    case option4::kSipServers:
-        return payload.size() > 1 && payload[0] <= 1;
-    default:
-        return false;
-    }
-}
-
-bool looks_right6(OptionCode code, ByteView payload) {
-    switch (code) {
-    case option6::kClientId:
-    case option6::kServerId:  // RFC 8415 11.1 has four types of DUID.
-        return payload.size() > 2 && payload[0] == 0 && payload[1] >= 1 && payload[1] <= 4;
-    case option6::kStatusCode:
-    case option6::kSipNames:
-        return payload.size() >= 2;
-    case option6::kVendorInfo:
-        return is_3gpp2(payload);
-    case option6::kSipAddresses:
-    case option6::kDnsServers:
-        return !payload.empty() && payload.size() % 16 == 0;
-    case option6::kRefreshTime:
-    case option6::kInfMaxRt:
-        return payload.size() == 4;
-    default:
-        return false;
-    }
-}
-
-bool is_whole_from(Family family, ByteView list, std::size_t offset) {
-    OptionWalker walker(family, list, offset);
-    while (walker.next()) {
-    }
-    // Only padding follows a true End.
-    return walker.well_formed() &&
-           (family == Family::ipv6 || std::ranges::all_of(list.subspan(walker.offset() + 1),
-                                                          [](auto octet) { return octet == 0; }));
-}
-
-/// After a wrong length, nothing says where the next option starts. This looks for the first
-/// place that has an option which we know, in its right shape, and a whole list from there on.
-std::optional<std::size_t> find_whole_rest(Family family, ByteView list, std::size_t begin) {
-    const auto looks_right = family == Family::ipv4 ? looks_right4 : looks_right6;
-    int tries = 0;
-    for (std::size_t offset = begin; offset < list.size() && tries < kMaxTries; ++offset) {
-        if (family == Family::ipv4 && list[offset] == option4::kPad) {
-            continue;
+/// Reads one list of options as far as it is certain.
+///
+/// A walk fails only some way after a wrong length or a lost octet, and until then it yields
+/// options that look whole. But the true next option starts somewhere, with a whole list from
+/// there on. So an option is certain if no whole list starts at a place that belies its length.
+class CertainOptions {
+public:
+    CertainOptions(Family family, ByteView list, std::size_t begin)
+        : family_(family),
+          list_(list),
+          begin_(begin),
+          walked_(OptionWalker(family, list, begin).to_end()),
+          whole_from_(list.size() + 1) {
+        for (std::size_t offset = list.size() + 1; offset-- > begin;) {
+            whole_from_[offset] = starts_whole_list(offset);
         }
-        OptionWalker walker(family, list, offset);
-        if (walker.next() && looks_right(walker.code(), walker.payload())) {
-            if (is_whole_from(family, list, offset)) {
-                return offset;
+    }
+
+    /// Returns the offset at which the damage begins, if there is any.
+    std::optional<std::size_t> add_to(Options& options) const {
+        return walked_.well_formed() ? add_well_formed(options) : add_broken(options);
+    }
+
+private:
+    std::optional<std::size_t> add_broken(Options& options) const {
+        for (OptionWalker option(family_, list_, begin_); option.next();) {
+            const Shape shape = shape_of(family_, option.code(), option.payload());
+            if (may_end_sooner(option, shape) || missing_fill(family_, list_, option.offset())) {
+                return option.offset();
             }
-            ++tries;
+            const bool may_go_on = shape != Shape::closed &&
+                                   any_whole_from(option.next_offset() + 1, list_.size() + 1);
+            // If the length octet itself is lost, the payload has shifted. An encoding octet would
+            // show that, so with one, the values so far are true in any case.
+            if (!may_go_on || (shape == Shape::open && option.code() == option4::kSipServers)) {
+                options.push_back({option.code(), to_bytes(option.payload())});
+            }
+            if (may_go_on) {
+                return option.offset();
+            }
         }
+        return walked_.offset();
     }
-    return std::nullopt;
-}
 
-/// Adds the options from `begin` that end within `list`, and returns the offset after the last.
-std::size_t add_options(Options& options, Family family, ByteView list, std::size_t begin) {
-    OptionWalker walker(family, list, begin);
-    while (walker.next()) {
-        options.push_back({walker.code(), to_bytes(walker.payload())});
+    /// A length that takes in the next options can leave the list well formed.
+    std::optional<std::size_t> add_well_formed(Options& options) const {
+        std::optional<std::size_t> damage;
+        for (OptionWalker option(family_, list_, begin_); option.next();) {
+            const ByteView payload = option.payload();
+            const std::size_t excess = swallowed_octets(option);
+            options.push_back({option.code(), to_bytes(payload.first(payload.size() - excess))});
+            if (excess != 0) {
+                damage = option.next_offset() - excess;
+            }
+        }
+        return damage;
     }
-    return walker.offset();
-}
 
-/// Where to read on, if the list that `stopped` has walked is damaged.
-std::optional<std::size_t> find_rest(Family family, ByteView list, std::size_t begin,
-                                     const OptionWalker& stopped) {
-    // Stray octets at the end need no search, and a search might find an option inside another.
-    const bool stray_end =
-        stopped.truncated() && list.size() - stopped.offset() < option_header_size(family);
-    if (stray_end || is_whole_from(family, list, begin)) {
-        return std::nullopt;
+    bool starts_whole_list(std::size_t offset) const {
+        if (family_ == Family::ipv4 && offset < list_.size() && list_[offset] == option4::kPad) {
+            return whole_from_[offset + 1];
+        }
+        if (const auto end = missing_fill(family_, list_, offset); end && whole_from_[*end]) {
+            return true;
+        }
+        OptionWalker option(family_, list_, offset);
+        // No assigned DHCPv6 code ends in a zero octet, so zeros do not pass for an option.
+        return option.next() ? whole_from_[option.next_offset()] && option.code() % 256 != 0
+                             : option.well_formed();
     }
-    // A wrong length can land on the 0xff of a netmask, but what directly follows End is no option.
-    const auto rest = find_whole_rest(family, list, begin);
-    return stopped.well_formed() && rest == stopped.offset() + 1 ? std::nullopt : rest;
-}
 
-/// True if a DHCPv4 option that is too long has taken End and some padding for its own data.
-/// The vendor option may close with 0xff, and its inner lengths keep it safe.
-bool has_swallowed_end(const Option& option) {
-    const auto last = std::find_if(option.payload.rbegin(), option.payload.rend(), std::identity());
-    return last != option.payload.rend() && *last == option4::kEnd && !is_3gpp2(option.payload);
-}
-
-void salvage_list(Options& options, std::vector<Error>& damage, Family family, ByteView list,
-                  std::size_t begin) {
-    const auto note = [&](std::size_t offset) {
-        damage.push_back({"the reply has no whole option at offset " + std::to_string(offset)});
-    };
-    OptionWalker walker(family, list, begin);
-    std::optional<std::size_t> last;
-    while (walker.next()) {
-        last = walker.offset();
+    /// Whether the option may have lost an octet, or have a length that is too great.
+    bool may_end_sooner(const OptionWalker& option, Shape shape) const {
+        const ByteView payload = option.payload();
+        const std::size_t start = option.next_offset() - payload.size();
+        for (std::size_t size = 0; size < payload.size(); ++size) {
+            if (whole_from_[start + size] &&
+                (shape != Shape::closed || size == 0 || size + 1 == payload.size() ||
+                 shape_of(family_, option.code(), payload.first(size)) != Shape::unfamiliar)) {
+                return true;
+            }
+        }
+        return false;
     }
-    const auto rest = find_rest(family, list, begin, walker);
-    const std::size_t stop =
-        add_options(options, family, list.first(rest.value_or(list.size())), begin);
-    if (rest) {
-        note(stop);
-        add_options(options, family, list, *rest);
-    } else if (walker.truncated()) {
-        note(stop);
-    } else if (!walker.well_formed() && last && has_swallowed_end(options.back())) {
-        note(*last);
-        options.pop_back();
-    }
-}
 
-bool is_address_list(OptionCode code, const Bytes& payload) {
-    return code == option4::kSipServers && payload.size() % 4 == 1 && payload[0] == 1;
-}
+    bool any_whole_from(std::size_t begin, std::size_t end) const {
+        for (std::size_t offset = begin; offset < end; ++offset) {
+            if (whole_from_[offset]) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    /// How much of the end of an address list is really other options. One address alone could
+    /// look like an option by chance.
+    std::size_t swallowed_octets(const OptionWalker& option) const {
+        const std::size_t size = address_size(family_);
+        const std::size_t most =
+            holds_addresses(option) ? option.payload().size() / size * size : 0;
+        for (std::size_t excess = most - std::min(most, size); excess > 4; excess -= size) {
+            if (are_options(option.next_offset() - excess, option.next_offset())) {
+                return excess;
+            }
+        }
+        return 0;
+    }
+
+    /// Whether familiar options of a reply fill that span. The last may go on past an 0xff which
+    /// has passed for End, as a netmask does.
+    bool are_options(std::size_t begin, std::size_t end) const {
+        for (OptionWalker option(family_, list_, begin); option.next();) {
+            const Shape shape = shape_of(family_, option.code(), option.payload());
+            if (shape == Shape::unfamiliar || option.code() == option4::kParameterRequest) {
+                return false;
+            }
+            if (option.next_offset() >= end) {
+                return option.next_offset() == end ||
+                       (end == walked_.offset() && shape == Shape::closed && whole_from_[begin]);
+            }
+        }
+        return false;
+    }
+
+    bool holds_addresses(const OptionWalker& option) const {
+        const OptionCode code = option.code();
+        if (family_ == Family::ipv6) {
+            return code == option6::kSipAddresses || code == option6::kDnsServers;
+        }
+        return code == option4::kDnsServers ||
+               (code == option4::kSipServers && lists_sip_addresses(option.payload()));
+    }
+
+    Family family_;
+    ByteView list_;
+    std::size_t begin_;
+    OptionWalker walked_;
+    std::vector<bool> whole_from_;
+};
 
 /// The parts of a split option are joined (RFC 3396), which would spoil one that is sent twice.
 void drop_repeats(Options& options) {
@@ -155,8 +161,8 @@ void drop_repeats(Options& options) {
         const bool single =
             option.code == option4::kMessageType || option.code == option4::kServerId;
         if (first == nullptr || (!single && *first != option.payload)) {
-            if (first != nullptr && is_address_list(option.code, *first) &&
-                is_address_list(option.code, option.payload)) {
+            if (first != nullptr && option.code == option4::kSipServers &&
+                lists_sip_addresses(*first) && lists_sip_addresses(option.payload)) {
                 option.payload.erase(option.payload.begin());  // The second encoding octet.
             }
             kept.push_back(std::move(option));
@@ -165,58 +171,38 @@ void drop_repeats(Options& options) {
     options = std::move(kept);
 }
 
-Options salvage_options4(ByteView message, std::vector<Error>& damage) {
-    Options options;
-    salvage_list(options, damage, Family::ipv4, message, Dhcp4Message::kOptionsOffset);
-    const Bytes* overload = find_option(options, option4::kOverload);
-    const unsigned fields = overload != nullptr && overload->size() == 1 ? overload->front() : 0;
-    if ((fields & 1U) != 0) {
-        salvage_list(options, damage, Family::ipv4, message.first(kCookieOffset), kFileOffset);
-    }
-    if ((fields & 2U) != 0) {
-        salvage_list(options, damage, Family::ipv4, message.first(kFileOffset), kSnameOffset);
-    }
-    std::erase_if(options, [](const Option& option) { return option.code == option4::kOverload; });
-    drop_repeats(options);
-    return options;
-}
-
-/// Stray octets at the end would hide the bare form, which shows only in a list that is whole.
-Bytes with_fill(Family family, ByteView reply) {
-    for (std::size_t stray = 0; stray < option_header_size(family); ++stray) {
-        if (auto filled = repair_bare_form(family, reply.first(reply.size() - stray))) {
-            append(*filled, reply.last(stray));
-            return *std::move(filled);
-        }
-        if (is_whole_from(family, reply,
-                          family == Family::ipv4 ? Dhcp4Message::kOptionsOffset
-                                                 : Dhcp6Message::kOptionsOffset)) {
-            break;
-        }
-    }
-    return to_bytes(reply);
-}
-
 }  // namespace
 
 SalvagedReply salvage_reply(Family family, ByteView reply) {
-    const bool v4 = family == Family::ipv4;
-    const std::size_t header = v4 ? Dhcp4Message::kOptionsOffset : Dhcp6Message::kOptionsOffset;
+    const std::size_t header = options_offset(family);
     if (reply.size() < header) {
         return {to_bytes(reply)};
     }
-    const Bytes filled = with_fill(family, reply);
     SalvagedReply salvaged{to_bytes(reply.first(header))};
     Options options;
-    if (v4) {
-        options = salvage_options4(filled, salvaged.damage);
-    } else {
-        salvage_list(options, salvaged.damage, family, filled, header);
+    const auto read = [&](ByteView list, std::size_t begin) {
+        if (salvaged.fault) {
+            return;  // A later field may hold the rest of an option that has been lost.
+        }
+        if (const auto stop = CertainOptions(family, list, begin).add_to(options)) {
+            const bool only_stray = list.size() - *stop < option_header_size(family);
+            salvaged.damage = only_stray ? Damage::ragged_end : Damage::lost_options;
+            salvaged.fault = {"the reply has no whole option at offset " + std::to_string(*stop)};
+        }
+    };
+    const Bytes filled = repair_bare_form(family, reply).value_or(to_bytes(reply));
+    read(filled, header);
+    if (family == Family::ipv4) {
+        for (const auto& [begin, end] : overloaded_fields(options)) {
+            read(reply.first(end), begin);
+        }
+        std::erase_if(options, [](const Option& one) { return one.code == option4::kOverload; });
+        drop_repeats(options);
     }
     for (const Option& option : options) {
         append_option(salvaged.message, family, option);
     }
-    if (v4) {
+    if (family == Family::ipv4) {
         salvaged.message.push_back(option4::kEnd);
     }
     return salvaged;

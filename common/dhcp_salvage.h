@@ -1,7 +1,8 @@
-// Takes what is whole out of a damaged DHCP reply.
+// Takes out of a DHCP reply what its server is certain to have sent.
 #pragma once
 
-#include <vector>
+#include <cstdint>
+#include <optional>
 
 #include "common/bytes.h"
 #include "common/ip_address.h"
@@ -9,15 +10,24 @@
 
 namespace hrpd_sos {
 
-struct SalvagedReply {
-    /// The same header, and a well-formed list of the options that were whole.
-    Bytes message;
-    /// What was left out, and where it was. Empty if the reply had no damage.
-    std::vector<Error> damage;
+/// From the least to the worst.
+enum class Damage : std::uint8_t {
+    none,
+    ragged_end,    ///< stray octets, or no End option: more may have followed
+    lost_options,  ///< some options had to be left out
 };
 
-/// Keeps the options before a damaged place, and those after it if they can be found again. It
-/// reads the bare form too. A message that is shorter than its header comes back as it is.
+struct SalvagedReply {
+    /// The same header, and a well-formed list of the options that are certain.
+    Bytes message;
+    Damage damage = Damage::none;
+    /// Where the damage begins, if there is any.
+    std::optional<Error> fault;
+};
+
+/// Keeps the options before the first that may be damaged. Nothing says where the next option
+/// starts after a wrong length, so nothing after it is kept. It reads the bare form too. A message
+/// that is shorter than its header comes back as it is.
 SalvagedReply salvage_reply(Family family, ByteView reply);
 
 }  // namespace hrpd_sos

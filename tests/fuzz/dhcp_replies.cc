@@ -46,13 +46,11 @@ void check_status(const LinkStatus& status) {
 }
 
 void check_salvage(Family family, ByteView reply) {
-    const std::size_t header =
-        family == Family::ipv4 ? Dhcp4Message::kOptionsOffset : Dhcp6Message::kOptionsOffset;
     const SalvagedReply salvaged = salvage_reply(family, reply);
-    require(static_cast<bool>(read_options(family, salvaged.message, header)),
+    require(static_cast<bool>(read_options(family, salvaged.message, options_offset(family))),
             "what is salvaged is whole");
-    for (const Error& damage : salvaged.damage) {
-        check_message(damage.message);
+    if (salvaged.fault) {
+        check_message(salvaged.fault->message);
     }
 }
 

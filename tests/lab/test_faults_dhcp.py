@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from harness import CannotRun, Daemon, EthernetNetwork, HrpdNetwork, find_link
-from harness.dhcp_wire import VENDOR_CLASS, option
+from harness.dhcp_wire import VENDOR_CLASS
 from harness.scripted_server import ScriptedServer, carrier_of
 
 both_families = pytest.mark.parametrize("family", [4, 6])
@@ -123,25 +123,6 @@ def test_a_reply_from_another_interface_or_a_local_user_changes_nothing(lab, fam
     server.host.udp_socket(server.address).sendto(server.reply_to(request, "310120"),
                                                   request.sender)
     assert carrier_of(daemon.wait_for_link(family)) == "310120"
-
-
-@both_families
-@pytest.mark.parametrize("place", ["end", "middle"])
-def test_damage_in_one_place_leaves_the_whole_options(lab, family, place):
-    _, server, daemon = scripted(lab, family)
-    request = server.request()
-    reply = server.reply_to(request, "310120")
-    if place == "end":
-        offset, reply = (len(reply) - 1, reply[:-1] + b"\6") if family == 4 \
-            else (len(reply), reply + b"\0")
-    else:  # The first 3GPP2 option now follows one that claims 200 octets and has none.
-        header = 2 if family == 4 else 4
-        offset = reply.index(bytes.fromhex("0000159f0004")) - header
-        reply = reply[:offset] + option(family, 15, bytes(200))[:header] + reply[offset:]
-    server.send(request, reply)
-    link = daemon.wait_for_link(family)
-    assert (carrier_of(link), link["p_cscf"][0]["host"]) == ("310120", server.address)
-    assert link["reason"] == f"the reply has no whole option at offset {offset}"
 
 
 @both_families

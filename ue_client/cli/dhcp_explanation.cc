@@ -114,35 +114,35 @@ void explain_option(Json& json, Family family, const Option& option) {
     entry["hex"] = to_hex(option.payload);
 }
 
-/// Decodes a message. Of a damaged reply it keeps what the daemon would, and adds to `damage`.
+/// Decodes a message. Of a damaged reply it keeps what the daemon would, and sets `damage`.
 template <typename Message>
-Result<Message> decode_or_salvage(Family family, ByteView wire, std::vector<Error>& damage) {
+Result<Message> decode_or_salvage(Family family, ByteView wire, std::optional<Error>& damage) {
     Result<Message> whole = Message::decode(wire);
     const ByteView inner = client_message(family, wire);
     const auto reply = family == Family::ipv4 ? Dhcp4Message::kBootReply : Dhcp6Message::kReply;
-    if (whole || inner.empty() || inner[0] != reply) {
+    if (inner.empty() || inner[0] != reply) {
         return whole;
     }
     SalvagedReply salvaged = salvage_reply(family, inner);
     Result<Message> rest = Message::decode(
         replace_client_message(family, wire, std::move(salvaged.message)).value_or(Bytes()));
-    if (!rest || rest->options.empty()) {
+    if (!salvaged.fault || !rest || (!whole && rest->options.empty())) {
         return whole;
     }
-    damage = std::move(salvaged.damage);
+    damage = std::move(salvaged.fault);
     return rest;
 }
 
 void explain_options(Json& json, Family family, ByteView wire, const Options& options,
-                     const std::vector<Error>& damage) {
+                     const std::optional<Error>& damage) {
     json["bare_form"] = repair_bare_form(family, wire).has_value();
     json["asks_for_carrier_id"] = Json();
     json["carrier_id"] = Json();
     for (const char* list : {"p_cscf", "options", "faults"}) {
         json[list] = Json::array();
     }
-    for (const Error& fault : damage) {
-        json["faults"].push_back({{"code", nullptr}, {"message", fault.message}});
+    if (damage) {
+        json["faults"].push_back({{"code", nullptr}, {"message", damage->message}});
     }
     for (const Option& option : options) {
         explain_option(json, family, option);
@@ -156,7 +156,7 @@ std::string describe_carrier(const Json& carrier) {
 }  // namespace
 
 Result<Json> explain_dhcp4(ByteView wire) {
-    std::vector<Error> damage;
+    std::optional<Error> damage;
     const auto message = decode_or_salvage<Dhcp4Message>(Family::ipv4, wire, damage);
     if (!message) {
         return message.error();
@@ -175,7 +175,7 @@ Result<Json> explain_dhcp4(ByteView wire) {
 }
 
 Result<Json> explain_dhcp6(ByteView wire) {
-    std::vector<Error> damage;
+    std::optional<Error> damage;
     const auto message = decode_or_salvage<Dhcp6Message>(Family::ipv6, wire, damage);
     if (!message) {
         return message.error();

@@ -1,5 +1,8 @@
 #include "ue_client/discovery/answer.h"
 
+#include <algorithm>
+#include <string>
+
 namespace hrpd_sos {
 namespace {
 
@@ -7,20 +10,68 @@ bool names_carrier(const Answer& answer) {
     return answer.carrier && answer.carrier->is_assigned();
 }
 
+/// `base`, with what it lacks taken from `other`.
+Answer fill_gaps(const Answer& base, const Answer& other) {
+    const bool takes_carrier = other.carrier && !names_carrier(base);
+    const bool takes_p_cscf = base.p_cscf.empty() && !other.p_cscf.empty();
+    // The P-CSCF's answer names the server, and its DNS servers are the ones that know the names.
+    Answer merged = takes_p_cscf || (base.p_cscf.empty() && takes_carrier) ? other : base;
+    merged.carrier = takes_carrier ? other.carrier : base.carrier;
+    if (merged.dns_servers.empty() && merged.damaged()) {
+        merged.dns_servers = takes_p_cscf ? base.dns_servers : other.dns_servers;
+    }
+    if (takes_carrier || takes_p_cscf) {
+        merged.damage = std::max(merged.damage, other.damage);
+    }
+    return merged;
+}
+
+/// Damage can cut a list short, so a damaged reply's list need only start like the known one.
+bool names_other_p_cscfs(const Answer& known, const Answer& news) {
+    const auto [ours, theirs] = std::ranges::mismatch(known.p_cscf, news.p_cscf);
+    return !news.p_cscf.empty() && !known.p_cscf.empty() &&
+           (theirs != news.p_cscf.end() || (ours != known.p_cscf.end() && !news.damaged()));
+}
+
+Answer with_faults_of(const Answer& news, Answer answer) {
+    answer.faults = news.faults;
+    const auto note = [&](const std::string& what) {
+        answer.faults.push_back({"the last DHCP answer had no " + what + ", so the old one stays"});
+    };
+    if (answer.carrier && !news.carrier) {
+        note("Carrier-ID");
+    }
+    if (!answer.p_cscf.empty() && news.p_cscf.empty()) {
+        note("P-CSCF");
+    }
+    return answer;
+}
+
 }  // namespace
 
 Answer combine(const Answer& first, const Answer& second) {
-    if (first.complete()) {
-        return second.complete() && names_carrier(second) && !names_carrier(first) ? second : first;
+    if (first.whole()) {
+        return second.whole() && names_carrier(second) && !names_carrier(first) ? second : first;
     }
-    if (second.complete()) {
+    if (second.whole()) {
         return second;
     }
-    // The P-CSCF's answer is the base, because its DNS servers are the ones that know the names.
-    const bool second_adds = !second.p_cscf.empty() || (second.carrier && !first.carrier);
-    Answer merged = first.p_cscf.empty() && second_adds ? second : first;
-    merged.carrier = names_carrier(first) || !second.carrier ? first.carrier : second.carrier;
-    return merged;
+    return second.damage < first.damage ? fill_gaps(second, first) : fill_gaps(first, second);
+}
+
+Answer update(const Answer& known, const Answer& news, bool may_have_moved) {
+    const bool same_carrier = news.carrier && news.carrier == known.carrier;
+    const bool other_carrier = news.carrier && known.carrier && !same_carrier;
+    const bool contradicts = other_carrier || names_other_p_cscfs(known, news);
+    const bool is_firm = !may_have_moved && !known.damaged();
+    if (news.damaged() && (is_firm || !contradicts)) {
+        return with_faults_of(news, other_carrier ? known : fill_gaps(known, news));
+    }
+    // Two networks' values are never mixed.
+    if (news.whole() || (!same_carrier && (contradicts || may_have_moved))) {
+        return news;
+    }
+    return with_faults_of(news, fill_gaps(news, known));
 }
 
 }  // namespace hrpd_sos

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "common/carrier_id.h"
+#include "common/dhcp_salvage.h"
 #include "common/ip_address.h"
 #include "common/result.h"
 #include "common/sip_servers.h"
@@ -27,16 +28,23 @@ struct Answer {
     std::optional<std::chrono::seconds> max_retransmission_time;
     /// Options that were there but could not be used.
     std::vector<Error> faults;
-    /// Part of the reply could not be read, so what it lacks may only have been lost.
-    bool damaged = false;
+    /// What a damaged reply lacks may only have been lost.
+    Damage damage = Damage::none;
 
-    bool complete() const { return carrier && !p_cscf.empty(); }
+    bool damaged() const { return damage != Damage::none; }
+    bool complete() const { return carrier && !p_cscf.empty() && damage != Damage::lost_options; }
+    /// Asking again could add nothing.
+    bool whole() const { return complete() && !damaged(); }
 
     bool operator==(const Answer&) const = default;
 };
 
-/// The best that two answers to one question give. The first complete answer stays whole;
-/// partial ones fill each other's gaps.
+/// The best that two answers to one question give. The first whole answer stays; the others fill
+/// each other's gaps.
 Answer combine(const Answer& first, const Answer& second);
+
+/// What is known once a later question has brought `news`. What is partial or damaged takes nothing
+/// away, unless it shows that `known` is another network's.
+Answer update(const Answer& known, const Answer& news, bool may_have_moved);
 
 }  // namespace hrpd_sos

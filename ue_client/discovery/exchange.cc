@@ -73,7 +73,7 @@ void Exchange::start(TimePoint now, Start start) {
     // An unanswered request is still good: a new id would lose the reply that is on its way.
     const bool unanswered = phase_ == Phase::asking_by_turns && !gathered_;
     // Nor may starts in quick succession hold a new server's answer back for ever.
-    const bool about_to_publish = hold_until_ && gathered_ && gathered_->complete();
+    const bool about_to_publish = hold_until_ && gathered_ && gathered_->whole();
     if (!unanswered && !about_to_publish) {
         begin_round();
     }
@@ -229,21 +229,21 @@ void Exchange::object_to(const IpAddress& server, const std::string& why) {
 void Exchange::take(TimePoint now, const Answer& reply) {
     const bool same_server =
         answer_ && answer_->server == reply.server && answer_->server_duid == reply.server_duid;
-    const bool renews = !published_ && same_server && reply.complete();
+    const bool renews = !published_ && same_server && reply.whole();
     gathered_ = gathered_ && !renews ? combine(*gathered_, reply) : reply;
     if (reply.carrier && reply.carrier != gathered_->carrier) {
         object_to(reply.server, "its Carrier-ID " + reply.carrier->to_string() + " disagrees");
     }
 
-    const bool last_word =
-        (reply.carrier || both_forms_done_) && (!reply.damaged || reply.complete());
+    const bool last_word = reply.carrier || both_forms_done_;
     // After a move, the server that gave the old answer is not there to be waited for.
     const bool ends_doubt =
         (in_doubt_ || doubt_at_) && answer_ &&
         (!reply.p_cscf.empty() || (reply.carrier && reply.carrier != answer_->carrier));
     const bool improves = !answer_ || (gathered_->complete() && !answer_->complete()) ||
                           (answer_->p_cscf.empty() && !gathered_->p_cscf.empty());
-    if (published_ || improves || ends_doubt || (same_server && last_word)) {
+    if (published_ || improves || ends_doubt || (same_server && last_word) ||
+        gathered_->damaged()) {
         publish();
     } else {
         hold_until_ =
@@ -255,28 +255,34 @@ void Exchange::drop_answer(TimePoint now) {
     inherited_ = false;
     answer_.reset();
     in_doubt_ = false;
+    disputed_ = false;
     if (hold_until_) {
         hold_until_ = now;
     }
 }
 
 void Exchange::publish() {
-    answer_ = gathered_;
-    inherited_ = false;
-    in_doubt_ = false;
-    doubt_at_.reset();
+    const Answer& news = gathered_.value();
+    answer_ = answer_ ? update(*answer_, news, in_doubt_ || doubt_at_) : news;
+    disputed_ = news.carrier && news.carrier != answer_->carrier && answer_->carrier->is_assigned();
+    // A carrier that is only kept from before says nothing of where the UE is now.
+    if (news.carrier || !answer_->carrier) {
+        inherited_ = false;
+        in_doubt_ = false;
+        doubt_at_.reset();
+    }
     published_ = true;
     hold_until_.reset();
 }
 
 void Exchange::advance(TimePoint now) {
-    const bool has_carrier = gathered_ && gathered_->carrier;
-    if (!has_carrier && !other_form_begun_) {
+    // After damage, the other form is the second try, and the damage may be in one form alone.
+    const bool suffices = gathered_ && gathered_->carrier && !gathered_->damaged();
+    if (!suffices && !other_form_begun_) {
         other_form_begun_ = true;
         next_form_ = transaction(LengthForm::spec).answered ? LengthForm::rfc : LengthForm::spec;
         begin_phase(Phase::asking_other_form, now);
-    } else if (published_ && (has_carrier || both_forms_done_) &&
-               (asking() || gathered_->complete())) {
+    } else if (published_ && (suffices || both_forms_done_) && (asking() || gathered_->whole())) {
         rest(now);
     }
 }
@@ -289,7 +295,7 @@ void Exchange::rest(TimePoint now) {
             now + std::max<Duration>(answer.refresh_time ? *answer.refresh_time : kDefaultRefresh,
                                      kMinRefresh);
     }
-    if (answer.complete()) {
+    if (gathered_ && gathered_->whole()) {
         partial_rest_ = kFirstPartialRest;
     } else {
         next_round = earlier(next_round, now + partial_rest_);

@@ -23,8 +23,8 @@ enum class Start : std::uint8_t { delayed, at_once };
 /// Keeps one address's DHCP answer current, for as long as the address lives.
 ///
 /// It works in rounds. A round asks in the two length forms by turns until someone replies, asks
-/// in the other form if that reply had no Carrier-ID, and then rests until the next round. Replies
-/// count early in the rest too, so a slow second server is still heard.
+/// in the other form if that reply was damaged or had no Carrier-ID, and then rests until the next
+/// round. Replies count early in the rest too, so a slow second server is still heard.
 class Exchange {
 public:
     /// `inherited` is an answer to show until this exchange has its own.
@@ -58,7 +58,7 @@ public:
 
     const std::optional<Answer>& answer() const { return answer_; }
     bool inherited() const { return inherited_; }
-    bool in_doubt() const { return in_doubt_; }
+    bool in_doubt() const { return in_doubt_ || disputed_; }
     /// True from the start of a round until it rests.
     bool asking() const { return phase_ != Phase::resting; }
     /// Requests sent in this phase of the round.
@@ -113,6 +113,8 @@ private:
     std::optional<Answer> answer_;
     bool inherited_;
     bool in_doubt_ = false;
+    /// A damaged reply has named another carrier. It cannot replace the answer, but casts doubt.
+    bool disputed_ = false;
     Deadline doubt_at_;
     /// The next round is one that expect() has brought forward.
     bool rechecking_ = false;

@@ -140,30 +140,22 @@ std::optional<std::chrono::seconds> seconds_in(const Bytes* payload) {
     return std::chrono::seconds(read_number(*payload, 0, 4));
 }
 
-/// Damage may have cut our own identifier short.
-bool is_another_clients(const Bytes& id, const Bytes& ours, const SalvagedReply& reply) {
-    const bool starts_ours =
-        id.size() <= ours.size() && std::equal(id.begin(), id.end(), ours.begin());
-    return reply.damage.empty() ? id != ours : !starts_ours;
-}
-
 Result<Answer> decode_ack(const Client& client, const SalvagedReply& reply,
                           const IpAddress& sender) {
     const auto message = Dhcp4Message::decode(reply.message);
     if (!message) {
         return message.error();
     }
-    const bool type_was_lost = !message->type() && !reply.damage.empty();
+    const bool type_was_lost = !message->type() && reply.fault;
     if (message->op != Dhcp4Message::kBootReply ||
         (message->type() != Dhcp4Message::kAck && !type_was_lost)) {
         return Error{"it is not a DHCPACK"};
     }
     const Options& options = message->options;
     const Bytes* id = find_option(options, option4::kClientId);
-    if (client.mac_address.empty()
-            ? id != nullptr && is_another_clients(*id, client_id4(client), reply)
-            : !message->hardware_address.empty() &&
-                  message->hardware_address != client.mac_address) {
+    if (client.mac_address.empty() ? id != nullptr && *id != client_id4(client)
+                                   : !message->hardware_address.empty() &&
+                                         message->hardware_address != client.mac_address) {
         return Error{"it is for another client"};
     }
     const Bytes* server = find_option(options, option4::kServerId);
@@ -186,12 +178,12 @@ Result<Answer> decode_reply6(const Client& client, const SalvagedReply& reply,
     const Options& options = message->options;
     const Bytes* server_duid = find_option(options, option6::kServerId);
     const Bytes* id = find_option(options, option6::kClientId);
-    // Damage in one place can explain the loss of one identifier, but not of both.
-    const bool one_was_lost = !reply.damage.empty() && (server_duid != nullptr || id != nullptr);
+    // Damage can explain the loss of one identifier, but a reply with neither names nobody.
+    const bool one_was_lost = reply.fault && (server_duid != nullptr || id != nullptr);
     if (server_duid == nullptr && !one_was_lost) {
         return Error{"it has no Server Identifier"};
     }
-    if (id == nullptr ? !one_was_lost : is_another_clients(*id, duid(client), reply)) {
+    if (id == nullptr ? !one_was_lost : *id != duid(client)) {
         return Error{"its Client Identifier is missing or another client's"};
     }
     const Bytes* status = find_option(options, option6::kStatusCode);
@@ -243,14 +235,14 @@ Result<Answer> decode_reply(const Client& client, ByteView message, const IpAddr
     const Family family = client.address.family();
     const SalvagedReply reply = salvage_reply(family, message);
     auto answer = (family == Family::ipv4 ? decode_ack : decode_reply6)(client, reply, sender);
-    if (!answer || reply.damage.empty()) {
+    if (!answer || !reply.fault) {
         return answer;
     }
     if (!answer->carrier && answer->p_cscf.empty()) {
-        return reply.damage.front();
+        return *reply.fault;
     }
-    answer->damaged = true;
-    answer->faults.insert(answer->faults.begin(), reply.damage.front());
+    answer->damage = reply.damage;
+    answer->faults.insert(answer->faults.begin(), *reply.fault);
     return answer;
 }
 

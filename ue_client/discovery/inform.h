@@ -38,7 +38,7 @@ Bytes encode_request(const Client& client, TransactionId id, LengthForm form, Du
 std::optional<TransactionId> peek_transaction_id(Family family, ByteView message);
 
 /// Checks that a message is a good reply to this client (RFC 2131 4.4.3, RFC 6842 3, RFC 8415
-/// 16.10) and reads it. Of a damaged reply it reads the options that are whole. The transaction id
+/// 16.10) and reads it. Of a damaged reply it reads what is certain. The transaction id
 /// is the caller's to check.
 Result<Answer> decode_reply(const Client& client, ByteView message, const IpAddress& sender);
 

@@ -9,7 +9,7 @@ namespace {
 
 const std::vector<std::string> kOptions4{"350105",
                                          "3604c0000202",
-                                         "0104ffffff80",
+                                         "330400015180",
                                          "0f076578616d706c65",
                                          "2b100000159f0004000a3331303132300000",
                                          "780901c0000205c0000206",
@@ -48,8 +48,7 @@ TEST_CASE("a whole reply is salvaged as it is") {
         message(family, family == Family::ipv4 ? joined(kOptions4) + "ff" : joined(kOptions6));
     const SalvagedReply reply = salvage_reply(family, wire);
     CHECK(to_hex(reply.message) == to_hex(wire));
-    const std::size_t damaged_places = reply.damage.size();
-    CHECK(damaged_places == 0);
+    CHECK(reply.damage == Damage::none);
 }
 
 TEST_CASE("a reply that is cut anywhere keeps exactly the options before the cut") {
@@ -67,56 +66,67 @@ TEST_CASE("a reply that is cut anywhere keeps exactly the options before the cut
     }
 }
 
-TEST_CASE("a length that runs past the end costs only its own option") {
+TEST_CASE("a length that runs past the end costs its option and all that follow") {
     const Family family = GENERATE(Family::ipv4, Family::ipv6);
     const bool v4 = family == Family::ipv4;
-    const auto& options = v4 ? kOptions4 : kOptions6;
-    // Options 1 and 15 mean nothing to the daemon, so the rest is not looked for from them.
-    const std::size_t index = v4 ? GENERATE(0, 3, 4, 5, 6) : GENERATE(0, 1, 2, 3, 4, 5);
-    auto damaged = options;
-    damaged.at(index).replace(v4 ? 2 : 6, 2, "f0");
-    auto rest = options;
-    rest.at(index).clear();
+    auto options = v4 ? kOptions4 : kOptions6;
+    options.erase(options.begin() + 3);  // a name, which could hide what follows it
+    const std::size_t index = GENERATE(0, 1, 2, 3, 4);
+    const std::string before = joined({options.begin(), options.begin() + index});
+    options.at(index).replace(v4 ? 2 : 6, 2, "f0");
     const std::string end = v4 ? "ff" : "";
-    CHECK(salvaged(family, message(family, joined(damaged) + end)) == joined(rest) + end);
+    const Bytes wire = message(family, joined(options) + end);
+    CHECK(salvaged(family, wire) == before + end);
+    CHECK(salvage_reply(family, wire).fault.value().message ==
+          "the reply has no whole option at offset " +
+              std::to_string((v4 ? 240 : 4) + before.size() / 2));
 }
 
-TEST_CASE("a wrong length anywhere in a DHCPv6 reply leaves the other options whole") {
-    const std::size_t index = GENERATE(0, 1, 2, 3, 4, 5);
-    const int error = GENERATE(-3, -2, -1, 1, 2, 3, 5);
-    auto options = kOptions6;
-    Bytes option = hex(options.at(index));
-    option.at(3) = static_cast<std::uint8_t>(option.at(3) + error);
-    options.at(index) = to_hex(option);
-    const std::string kept = salvaged(Family::ipv6, message(Family::ipv6, joined(options)));
-    CAPTURE(index, error);
-    options.at(index).clear();
-    for (const std::string& other : options) {
-        if (!other.empty()) {
-            CHECK_THAT(kept, Mentions(other));
-        }
-    }
-}
-
-TEST_CASE("stray octets between options, or after a bare option, cost nothing") {
-    CHECK(salvaged(Family::ipv6, message(Family::ipv6, kOptions6[1] + "00" + kOptions6[4])) ==
-          kOptions6[1] + kOptions6[4]);
-    const std::string bare = kOptions6[2].substr(0, kOptions6[2].size() - 8);
-    CHECK(salvaged(Family::ipv6, message(Family::ipv6, bare + kOptions6[4] + "00")) ==
-          kOptions6[2] + kOptions6[4]);
-}
-
-TEST_CASE("a wrong length that lands on a netmask does not pass for the end of the list") {
-    const std::string rest = kOptions4[1] + kOptions4[4] + kOptions4[5] + "ff";
-    const std::string start = GENERATE("350105 0102ffffff00", "350305 0104ffffff00");
-    CHECK_THAT(salvaged(Family::ipv4, message(Family::ipv4, start + rest)), Mentions(rest));
-    CHECK(salvaged(Family::ipv4, message(Family::ipv4, "350105 ff" + rest)) == "350105ff");
+TEST_CASE("nothing after End counts") {
+    const std::string start = "350105" + kOptions4[1];
+    const std::string tail = GENERATE("780501cb007163ff", "c0 780501cb007163 ff 0000",
+                                      "0000 2b0e0000159f00040006343630303033 ff", "ffffff");
+    const Bytes wire = message(Family::ipv4, start + "ff" + tail);
+    CHECK(salvaged(Family::ipv4, wire) == start + "ff");
+    CHECK(salvage_reply(Family::ipv4, wire).damage == Damage::none);
 }
 
 TEST_CASE("an option that has swallowed End gives no false address") {
-    const std::string option = GENERATE("7805 01c00002", "7809 01c0000205");
-    CHECK(salvaged(Family::ipv4, message(Family::ipv4, "350105" + option + "ff 0000000000")) ==
-          "350105ff");
+    const std::string option = GENERATE("7805 01c00002", "7809 01c0000205", "7811 01c0000205");
+    CHECK(salvaged(Family::ipv4, message(Family::ipv4, "350105" + option + "ff" +
+                                                           std::string(40, '0'))) == "350105ff");
+}
+
+TEST_CASE("an address list that has swallowed the next options ends before them") {
+    const std::string next = GENERATE("0604c0000235 0304c0000201", "0f0a6578616d706c652e6465",
+                                      "0608c0000235c0000236 0104ffffff00");
+    const Bytes wire = message(Family::ipv4, "350105 7811 01c0000205" + next + "ff");
+    CHECK(salvaged(Family::ipv4, wire) == "350105780501c0000205ff");
+    CHECK(salvage_reply(Family::ipv4, wire).damage == Damage::lost_options);
+
+    const std::string swallowed = "0020000400001c20 0053000400000e10";
+    CHECK(salvaged(Family::ipv6, message(Family::ipv6, "00160020" + kOptions6[4].substr(8) +
+                                                           swallowed)) == kOptions6[4]);
+}
+
+TEST_CASE("addresses that only start like an option are all kept") {
+    const std::string option =
+        GENERATE("780901c0000205 39020101", "780d01c0000205 03080101 03080202",
+                 "780d01c0000205 37060101 37060102");
+    const Bytes wire = message(Family::ipv4, option + "ff ffffffffffff");
+    CHECK(salvage_reply(Family::ipv4, wire).damage == Damage::none);
+}
+
+TEST_CASE("a vendor option that has lost a digit is left out") {
+    const auto [family, options] = GENERATE(table<Family, std::string>({
+        {Family::ipv6, "0011000e 0000159f 00040006 3331303132" + kOptions6[4]},
+        {Family::ipv6, "00110012 0000159f 0004000a 3331303132 00000000" + kOptions6[4]},
+        {Family::ipv6, "00110012 0000159f 0004000a 3331303132 00000000"},
+        {Family::ipv6, "00110012 0000159f 0004000a 3331303132" + kOptions6[4]},
+        {Family::ipv4, "2b0e 0000159f 00040006 3331303132 3604c0000202 ff"},
+        {Family::ipv4, "2b10 0000159f 0004000a 3331303132 0000 3604c0000202 ff"},
+    }));
+    CHECK(salvaged(family, message(family, options)) == (family == Family::ipv4 ? "ff" : ""));
 }
 
 TEST_CASE("a stray octet does not make part of an address pass for an option") {
@@ -129,13 +139,15 @@ TEST_CASE("two lists of P-CSCF addresses are joined into one") {
           "780501c00002057804c0000206ff");
 }
 
-TEST_CASE("damage in an overloaded field costs neither the options nor the other field") {
+TEST_CASE("overloaded fields are read up to the first damage") {
     Bytes wire = message(Family::ipv4, "350105 340103 ff");
-    std::ranges::copy(hex("0ff0"), wire.begin() + 108);
-    std::ranges::copy(hex(kOptions4[5] + "ff"), wire.begin() + 44);
+    std::ranges::copy(hex(kOptions4[5] + "ff"), wire.begin() + 108);
+    std::ranges::copy(hex("0ff0"), wire.begin() + 44);
     CHECK(salvaged(Family::ipv4, wire) == "350105" + kOptions4[5] + "ff");
-    CHECK(salvage_reply(Family::ipv4, wire).damage.at(0).message ==
-          "the reply has no whole option at offset 108");
+    CHECK(salvage_reply(Family::ipv4, wire).fault.value().message ==
+          "the reply has no whole option at offset 44");
+    wire.pop_back();  // The lost part may have held the start of what the fields go on with.
+    CHECK(salvaged(Family::ipv4, wire) == "350105ff");
 }
 
 TEST_CASE("a DHCPv4 option that is sent twice counts once, and a split one stays split") {

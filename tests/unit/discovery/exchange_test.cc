@@ -328,27 +328,69 @@ TEST_CASE("stray octets and a cut option at the end cost nothing") {
     CHECK(sim.known() == "310-120 5");
 }
 
-TEST_CASE("a wrong length in the first option costs neither the Carrier-ID nor the P-CSCF") {
+TEST_CASE("a damaged reply serves until a whole one comes, which is asked for at once") {
     Simulation sim(GENERATE(Family::ipv4, Family::ipv6));
+    const auto answer_cut_short = [&] {
+        Bytes wire =
+            sim.reply({.more_options =
+                           sim.v4 ? "0604 c0000235" : "00170010 20010db8000000000000000000000053"});
+        wire.resize(wire.size() - 3);
+        sim.deliver(wire);
+    };
     sim.next_request();
-    Bytes wire = sim.reply({});
-    wire.at(sim.v4 ? 241 : 7) = GENERATE(as<std::uint8_t>(), 0, 3, 200);
-    sim.deliver(wire);
+    answer_cut_short();
     CHECK(sim.known() == "310-120 5");
-    CHECK_THAT(sim.exchange.answer().value().faults.at(0).message,
-               Mentions("no whole option at offset"));
+    CHECK_FALSE(sim.exchange.answer().value().complete());
+    CHECK_THAT(sim.exchange.answer().value().faults.at(0).message, Mentions("at offset"));
+    CHECK(sim.next_request() == 0s);
+    answer_cut_short();
+    CHECK(sim.next_request() == Between{30s, 31s});
+    sim.answer({.p_cscf = 6});
+    CHECK(sim.known() == "310-120 6");
+    CHECK(sim.wait(23h) == 0);
 }
 
-TEST_CASE("a reply that was cut short does not take the P-CSCF away at a refresh") {
+TEST_CASE("what is damaged or partial takes nothing away from a whole answer") {
     Simulation sim(GENERATE(Family::ipv4, Family::ipv6));
     sim.next_request();
     sim.answer();
     sim.refresh();
-    Bytes wire = sim.reply({});
-    wire.resize(wire.size() - 3);
-    sim.deliver(wire);
-    CHECK(sim.next_request() <= 5s);
+    const auto [content, cut, known] = GENERATE(table<Content, std::size_t, std::string>({
+        {Content(), 3, "310-120 5"},
+        {{"310120", 9, 2, "00"}, 0, "310-120 5"},
+        {{"310120", 0}, 0, "310-120 5"},
+        {kNoCarrier, 0, "310-120 5"},
+        {{nullptr, 0, 3}, 0, "310-120 5"},
+        {{"460003", 9}, 3, "310-120 5 in doubt"},
+    }));
+    Bytes wire = sim.reply(content);
+    wire.resize(wire.size() - cut - (sim.v4 && !content.more_options.empty() ? 1 : 0));
+    sim.deliver(wire, content.server);
+    CHECK(sim.wait(2min) > 0);
+    CHECK(sim.known() == known);
+    CHECK_FALSE(sim.exchange.answer().value().faults.empty());
+    sim.next_request();
+    sim.answer();
     CHECK(sim.known() == "310-120 5");
+    CHECK(sim.exchange.answer().value().faults.empty());
+}
+
+TEST_CASE("after a sign of a move, a damaged reply counts for what it shows") {
+    Simulation sim(GENERATE(Family::ipv4, Family::ipv6));
+    sim.next_request();
+    sim.answer();
+    sim.exchange.suspect_move(sim.now);
+    sim.next_request();
+    const auto [content, known] = GENERATE(table<Content, std::string>({
+        {{"460003", 9}, "460-003 9"},
+        {{"310120", 9}, "310-120 9"},
+        {{"310120", 0}, "310-120 5"},
+        {kNoCarrier, "310-120 5 in doubt"},
+    }));
+    Bytes wire = sim.reply(content);
+    wire.resize(sim.v4 ? wire.size() - 1 : wire.size() + 1);
+    sim.deliver(wire);
+    CHECK(sim.known() == known);
 }
 
 TEST_CASE("after a sign of a move the answer is in doubt until a new request is answered") {
@@ -512,7 +554,7 @@ TEST_CASE("a P-CSCF is never held back while there is none") {
     sim.answer({.p_cscf = 0});
     sim.refresh();
     sim.answer(kNoCarrier);
-    CHECK(sim.known() == "- 5");
+    CHECK(sim.known() == "310-120 5");
 }
 
 TEST_CASE("hurrying does not lose a slow reply") {
