@@ -30,6 +30,14 @@ class Question:
     sender: Any
 
     @property
+    def name(self) -> str:
+        labels, at = [], 12
+        while length := self.wire[at]:
+            labels.append(self.wire[at + 1:at + 1 + length].decode().lower())
+            at += 1 + length
+        return ".".join(labels)
+
+    @property
     def kind(self) -> str:
         end_of_name = self.wire.index(0, 12)
         return _KINDS[int.from_bytes(self.wire[end_of_name + 1:end_of_name + 3])]

@@ -22,10 +22,7 @@ std::vector<Lookup> NameTracker::poll(TimePoint now, const std::vector<DnsSource
         return std::find(sources.begin(), sources.end(), item.first) == sources.end();
     });
     const auto best = best_source();
-    if (best) {
-        targets_ = locators_.at(*best).targets();
-    }
-    if (best || is_due(doubt_ends_, now)) {
+    if ((best && take_targets(*best)) || is_due(doubt_ends_, now)) {
         doubt_ends_.reset();
     }
     choose_locators(now, best);
@@ -39,6 +36,20 @@ std::vector<Lookup> NameTracker::poll(TimePoint now, const std::vector<DnsSource
         }
     }
     return lookups;
+}
+
+bool NameTracker::take_targets(const DnsSource& source) {
+    const SipLocator& locator = locators_.at(source);
+    // The access network's server may be one that never answers some kinds of question.
+    const bool outranks = source.preferred && !from_preferred_;
+    if (source != followed_ && locator.falls_short_of(basis_, !outranks)) {
+        return false;
+    }
+    targets_ = locator.targets();
+    basis_ = locator.basis();
+    followed_ = source;
+    from_preferred_ = source.preferred;
+    return true;
 }
 
 std::optional<DnsSource> NameTracker::best_source() const {
@@ -85,6 +96,9 @@ void NameTracker::choose_locators(TimePoint now, const std::optional<DnsSource>&
             locators_.erase(source);
         } else if (!in_use && (source.preferred || !head_start_ends_)) {
             locators_.try_emplace(source, name_, family_, seed_);
+            if (source == followed_) {
+                followed_.reset();
+            }
             if (source.preferred) {
                 head_start_ends_ = earlier(head_start_ends_, now + kHeadStart);
             }

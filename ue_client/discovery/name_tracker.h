@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -35,7 +36,8 @@ public:
     /// These two do what SipLocator's do, for every server that is in use.
     void expire(TimePoint now);
     void restart(TimePoint now);
-    /// Forgets every record, since it may be another network's. The targets stay until replaced.
+    /// Forgets every record, since it may be another network's. The targets stay until the
+    /// records that they rested on have come again.
     void start_over(TimePoint now);
     /// True after start_over(), for as long as new targets are worth waiting for.
     bool in_doubt() const { return doubt_ends_.has_value(); }
@@ -49,6 +51,8 @@ public:
     std::string problem() const;
 
 private:
+    /// False if they would be a stand-in for better ones that are known.
+    bool take_targets(const DnsSource& source);
     std::optional<DnsSource> best_source() const;
     bool preferred_are_resolving() const;
     void choose_locators(TimePoint now, const std::optional<DnsSource>& best);
@@ -61,6 +65,11 @@ private:
     Deadline head_start_ends_;
     Deadline doubt_ends_;
     std::vector<Target> targets_;
+    /// The questions whose records gave `targets_`.
+    std::set<DnsQuestion> basis_;
+    /// The server that gave them, for as long as its locator lives.
+    std::optional<DnsSource> followed_;
+    bool from_preferred_ = false;
 };
 
 }  // namespace hrpd_sos

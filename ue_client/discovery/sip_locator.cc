@@ -91,6 +91,7 @@ void SipLocator::on_reply(TimePoint now, const DnsQuestion& question, const DnsR
     entry.heard = true;
     entry.failure = reply.failure;
     if (reply.failure.empty()) {
+        entry.answered = true;
         entry.last_good = reply;
     }
     Duration wait =
@@ -133,6 +134,33 @@ Deadline SipLocator::deadline() const {
 bool SipLocator::fully_answered() const {
     return !resolving_ && std::all_of(entries_.begin(), entries_.end(),
                                       [](const auto& item) { return item.second.failure.empty(); });
+}
+
+std::set<DnsQuestion> SipLocator::basis() const {
+    std::set<DnsQuestion> questions;
+    for (const auto& [question, entry] : entries_) {
+        if (has_records(entry.last_good)) {
+            questions.insert(question);
+        }
+    }
+    return questions;
+}
+
+bool SipLocator::is_first_question(const DnsQuestion& question) const {
+    return question.name == name_.to_string() ||
+           std::ranges::count(default_offers(), question.name, &TransportOffer::srv_name) != 0;
+}
+
+bool SipLocator::falls_short_of(const std::set<DnsQuestion>& basis, bool patient) const {
+    const bool by_srv = std::ranges::count(basis, DnsType::srv, &DnsQuestion::type) != 0;
+    return std::any_of(entries_.begin(), entries_.end(), [&](const auto& item) {
+        const auto& [question, entry] = item;
+        if (basis.contains(question)) {
+            return patient ? !entry.answered : !entry.heard;
+        }
+        // The records may now lead to other names.
+        return by_srv && !entry.heard && !is_first_question(question);
+    });
 }
 
 std::string SipLocator::problem() const {

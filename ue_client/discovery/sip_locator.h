@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -36,6 +37,11 @@ public:
     bool resolving() const { return resolving_; }
     /// True if every step has had a reply, and none has failed since.
     bool fully_answered() const;
+    /// The questions that have brought records.
+    std::set<DnsQuestion> basis() const;
+    /// Whether the targets are only a stand-in, beside earlier ones that had this basis: some of
+    /// those records have not come yet. A question that has failed counts only if `patient`.
+    bool falls_short_of(const std::set<DnsQuestion>& basis, bool patient) const;
     /// Why there are no targets; empty if there are some.
     std::string problem() const;
 
@@ -44,6 +50,7 @@ private:
         DnsReply last_good;
         std::string failure;
         bool heard = false;
+        bool answered = false;
         bool needed = false;
         unsigned misses = 0;
         /// Nothing while the question is in flight.
@@ -57,6 +64,8 @@ private:
         Transport transport;
     };
 
+    /// One of those that are asked at the start, as against one that a record has led to.
+    bool is_first_question(const DnsQuestion& question) const;
     void derive_targets(TimePoint now);
     const DnsReply& need(TimePoint now, const std::string& name, DnsType type);
     static std::vector<TransportOffer> offers_in(std::vector<NaptrRecord> records);

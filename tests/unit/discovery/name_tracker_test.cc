@@ -120,6 +120,46 @@ TEST_CASE_METHOD(Servers,
     CHECK(tracker.in_doubt() == false);
 }
 
+TEST_CASE("after a move, the name's own address does not stand in for known SRV targets") {
+    const std::vector<DnsSource> sources{{ip("192.0.2.53"), "ppp0", true}};
+    NameTracker tracker(good(HostName::parse("example.com")), Family::ipv4, 1);
+    TimePoint now(1000s);
+    const auto reply = [&](const char* name, DnsType type, const DnsReply& records) {
+        tracker.poll(now, sources);
+        tracker.on_reply(now, {good(HostName::parse("example.com")), sources[0], {name, type}},
+                         records);
+        tracker.poll(now, sources);
+        return listed(tracker.targets());
+    };
+    const auto srv = [&](const char* target) {
+        return reply("_sip._udp.example.com", DnsType::srv,
+                     {.srv = {{.port = 5070, .target = target}}});
+    };
+    const auto own_address = [&] {
+        return reply("example.com", DnsType::a, address("203.0.113.80"));
+    };
+    CHECK(own_address() == "203.0.113.80:5060/udp");
+    srv("a.example.com");
+    CHECK(reply("a.example.com", DnsType::a, address("192.0.2.5")) == "192.0.2.5:5070/udp");
+
+    tracker.start_over(now);
+    CHECK(own_address() == "192.0.2.5:5070/udp");
+    CHECK(tracker.in_doubt());
+    SECTION("which give way to new ones") {
+        CHECK(srv("b.example.com") == "192.0.2.5:5070/udp");
+        CHECK(reply("b.example.com", DnsType::a, address("192.0.2.6")) == "192.0.2.6:5070/udp");
+    }
+    SECTION("which outlast a failure") {
+        now += 20s;
+        CHECK(reply("_sip._udp.example.com", DnsType::srv, {.failure = "timeout"}) ==
+              "192.0.2.5:5070/udp");
+    }
+    SECTION("until DNS says that there are none") {
+        CHECK(reply("_sip._udp.example.com", DnsType::srv, {}) == "203.0.113.80:5060/udp");
+    }
+    CHECK_FALSE(tracker.in_doubt());
+}
+
 TEST_CASE_METHOD(Servers, "a verdict on the name tells more than a failure") {
     first.address_reply = DnsReply{.failure = "refused"};
     second.address_reply.reset();
