@@ -1,10 +1,12 @@
 """The UE moves to another network, and its link stays up."""
 
+import json
+
 import pytest
 
 from harness import HOME, VISITED, Daemon, EthernetNetwork, find_link
 from harness.dhcp_wire import option, packed
-from harness.dns_scene import NAME, host_record, start_zone
+from harness.dns_scene import NAME, Scene, host_record, start_zone
 from harness.scripted_server import ScriptedServer, carrier_of
 
 MOBILE_IP = {"mobile_ip_home_prefixes": ["192.0.2.0/24"]}
@@ -78,6 +80,56 @@ def test_a_new_router_or_peer_is_a_sign_of_a_move(lab, family, change):
     daemon.wait_for_status(lambda status: status["roaming"] == "unknown")
     server.answer(server.request(), "460003")
     daemon.wait_for_status(lambda status: status["roaming"] == "roaming")
+
+
+@pytest.mark.parametrize("family, routers", [(4, ["192.0.2.1", "192.0.2.99"]),
+                                             (6, ["2001:db8:1::1", "fe80::99"])])
+def test_two_routers_that_renew_in_turn_are_no_move(lab, family, routers):
+    _, server, daemon = at_home(lab, family)
+    routes = [f"default via {router} dev wwan0 metric {100 + number}"
+              for number, router in enumerate(routers)]
+    daemon.host.ip(*(f"route add {route}" for route in routes))
+    server.answer(server.request(), "310120")
+    daemon.wait_for_status(lambda status: status["roaming"] == "home")
+    for route in routes * 2:
+        daemon.host.ip(f"route replace {route} mtu 1400", f"route delete {route}",
+                       f"route add {route}")
+    # The kernel's events keep their order, so the daemon has seen those once it shows this link.
+    daemon.host.ip("link add ppp9 up type veth peer name far", "link set far up",
+                   "address add 203.0.113.1/24 dev ppp9")
+    status = daemon.wait_for_status(lambda status: find_link(status, 4, "ppp9"))
+    assert (status["roaming"], find_link(status, family, "wwan0")["reason"]) == ("home", None)
+
+
+def test_after_a_new_router_the_names_own_address_does_not_replace_its_srv_target(lab):
+    scene = Scene(lab, 4)
+    front = scene.start_dns_behind_front(
+        f"--srv-host=_sip._udp.{NAME},a.example.net,5070", host_record("a.example.net", 5),
+        host_record(NAME, 80))
+    scene.system_dns.stop()
+    daemon = Daemon(scene.ue)
+    front.answer(front.questions(5))
+    front.answer(front.questions(1))
+    scene.expect_targets(daemon, [scene.target(5, 5070)])
+
+    with daemon.connect() as stream:
+        stream.send("GetStatus", more=True)
+        scene.ue.ip("route replace default via 192.0.2.99 dev wwan0")
+        while stream.receive()["roaming"] == "home":
+            pass
+        prepare = daemon.start_cli("prepare", "112", "--json")
+        # Only the fresh start that follows DHCP's answer asks for the name's own address.
+        asked = []
+        while not (own := [one for one in asked if (one.name, one.kind) == (NAME, "A")]):
+            asked += front.questions(1)
+        front.answer(own)
+        front.answer(one for one in asked if one not in own)
+        while asked[-1].name != "a.example.net":
+            front.answer(asked := front.questions(1))
+        while (status := stream.receive())["roaming"] != "home":
+            assert scene.targets(status) == [scene.target(5, 5070)]
+        assert scene.targets(status) == [scene.target(5, 5070)]
+    assert json.loads(prepare.wait_for_line("next_hop"))["next_hop"] == scene.target(5, 5070)
 
 
 @pytest.mark.parametrize("old_address", ["stays", "is deprecated", "goes first"])

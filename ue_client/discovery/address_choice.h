@@ -17,7 +17,7 @@ namespace hrpd_sos {
 class AddressChoice {
 public:
     /// `candidates` are those of InterfaceTable. Returns true if they are a sign of a move: the
-    /// first is on another network than the last time, or has another router.
+    /// first is on another network than the last time, or has a new router.
     bool update(std::vector<Attachment> candidates);
     std::optional<Attachment> chosen() const;
 

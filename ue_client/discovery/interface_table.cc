@@ -8,7 +8,16 @@
 namespace hrpd_sos {
 namespace {
 
+using Router = InterfaceEvent::Router;
+
 constexpr std::size_t kMaxNetworks = 4;
+constexpr std::size_t kMaxRouters = 64;
+/// Some programs renew a route by removing it and setting it again.
+constexpr Duration kLongestRenewal = std::chrono::seconds(2);
+
+auto in_family(Family family) {
+    return [family](const Router& router) { return router.address.family() == family; };
+}
 
 bool is_same_entry(const AddressInfo& a, const AddressInfo& b) {
     return a.address == b.address && (a.address.family() == Family::ipv6 ||
@@ -39,8 +48,7 @@ bool is_unique_local(const IpAddress& address) {
 }  // namespace
 
 bool shows_move(const Attachment& before, const Attachment& now) {
-    return !in_one_network(before, now) || before.networks_added != now.networks_added ||
-           (before.router && now.router && before.router != now.router);
+    return !in_one_network(before, now) || before.networks_added != now.networks_added;
 }
 
 void InterfaceTable::apply(const InterfaceEvent& event) {
@@ -58,7 +66,7 @@ void InterfaceTable::apply(const InterfaceEvent& event) {
     } else if (const auto* gone = std::get_if<InterfaceEvent::AddressGone>(&event.change)) {
         remove_address(known->second, gone->entry);
     } else if (const auto* router = std::get_if<InterfaceEvent::Router>(&event.change)) {
-        known->second.routers[router->address.family()] = router->address;
+        put_router(known->second, *router);
     } else {
         interfaces_.erase(known);
     }
@@ -96,6 +104,35 @@ void InterfaceTable::put_address(Interface& interface, AddressInfo entry) {
     }
 }
 
+void InterfaceTable::put_router(Interface& interface, const Router& router) {
+    auto& routers = interface.routers;
+    const Family family = router.address.family();
+    const auto ours = in_family(family);
+    const auto is_removed = [](const Router& one) { return one.change == Router::Change::removed; };
+    if (!is_removed(router)) {
+        // While another router stands, one that was long gone may be a network that is back.
+        const bool any_stands = std::ranges::any_of(
+            routers, [&](const Router& other) { return ours(other) && !is_removed(other); });
+        const bool is_known = std::ranges::any_of(routers, [&](const Router& other) {
+            return other.address == router.address && (!is_removed(other) || !any_stands ||
+                                                       router.time - other.time <= kLongestRenewal);
+        });
+        if (!is_known && std::ranges::any_of(routers, ours)) {
+            ++interface.networks_added.at(static_cast<std::size_t>(family));
+            std::erase_if(routers,
+                          [&](const Router& other) { return ours(other) && is_removed(other); });
+        }
+    }
+    std::erase_if(routers, [&](const Router& other) {
+        return ours(other) && other.table == router.table && other.metric == router.metric &&
+               (other.address == router.address || router.change == Router::Change::replaces);
+    });
+    if (routers.size() == kMaxRouters) {
+        routers.erase(routers.begin());
+    }
+    routers.push_back(router);
+}
+
 void InterfaceTable::remove_address(Interface& interface, const AddressInfo& entry) {
     auto& addresses = interface.addresses;
     std::erase_if(addresses, [&](const auto& other) { return is_same_entry(other, entry); });
@@ -103,7 +140,7 @@ void InterfaceTable::remove_address(Interface& interface, const AddressInfo& ent
     if (std::none_of(addresses.begin(), addresses.end(), [&](const AddressInfo& other) {
             return other.address.family() == family && is_assigned(other);
         })) {
-        interface.routers.erase(family);
+        std::erase_if(interface.routers, in_family(family));
     }
 }
 
@@ -148,15 +185,13 @@ std::vector<Attachment> InterfaceTable::candidates(InterfaceIndex index, Family 
         }
     }
 
-    const auto router = routers.find(family);
+    const bool routed = std::ranges::any_of(routers, in_family(family));
     std::vector<Attachment> attachments;
     attachments.reserve(best.size());
     for (const AddressInfo& entry : best) {
-        attachments.push_back(
-            {info.name, info.mac_address, entry.address, mode_of(entry, settings),
-             info.carrier_losses, entry.prefix_length, entry.peer,
-             router == routers.end() ? std::nullopt : std::optional(router->second),
-             networks_added.at(static_cast<std::size_t>(family))});
+        attachments.push_back({info.name, info.mac_address, entry.address, mode_of(entry, settings),
+                               info.carrier_losses, entry.prefix_length, entry.peer, routed,
+                               networks_added.at(static_cast<std::size_t>(family))});
     }
     return attachments;
 }

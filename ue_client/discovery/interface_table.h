@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "common/boot_time.h"
 #include "common/bytes.h"
 #include "common/ip_address.h"
 #include "ue_client/discovery/settings.h"
@@ -52,9 +53,16 @@ struct InterfaceEvent {
         AddressInfo entry;
     };
 
-    /// A default route has been set.
+    /// A default route has been set or removed.
     struct Router {
+        enum class Change : std::uint8_t { added, replaces, removed };
+
         IpAddress address;
+        Change change = Change::added;
+        /// A route replaces the one that has the same table and metric.
+        std::uint32_t table = 0;
+        std::uint32_t metric = 0;
+        TimePoint time;
     };
 
     InterfaceIndex index{};
@@ -70,9 +78,9 @@ struct Attachment {
     std::uint32_t carrier_losses = 0;
     std::uint8_t prefix_length = 0;
     IpAddress peer;
-    /// The gateway of the last default route that was set on the interface.
-    std::optional<IpAddress> router;
-    /// Counts the networks that have appeared beside an older one, usable or not.
+    /// The interface has had a default route.
+    bool routed = false;
+    /// Counts the networks, usable or not, and the routers that have appeared after an older one.
     unsigned networks_added = 0;
 
     bool operator==(const Attachment&) const = default;
@@ -88,8 +96,8 @@ bool in_one_network(const Entry& a, const Entry& b) {
            (a.peer == b.peer || a.peer.is_unspecified() || b.peer.is_unspecified());
 }
 
-/// True if the second is on another network than the first, has another router, or has seen
-/// a new network appear.
+/// True if the second is on another network than the first, or has seen a new network or router
+/// appear.
 bool shows_move(const Attachment& before, const Attachment& now);
 
 /// The interfaces and their addresses, and the choice among them that X.S0060 4.2.2 asks for.
@@ -119,11 +127,13 @@ private:
         InterfaceInfo info;
         /// The `added_at` of each is that of the first address in its network.
         std::vector<AddressInfo> addresses;
-        std::map<Family, IpAddress> routers;
+        /// The last news of each default route, which may be that it was removed.
+        std::vector<InterfaceEvent::Router> routers;
         std::array<unsigned, 2> networks_added{};
     };
 
     static void put_address(Interface& interface, AddressInfo entry);
+    static void put_router(Interface& interface, const InterfaceEvent::Router& router);
     static void remove_address(Interface& interface, const AddressInfo& entry);
 
     std::map<InterfaceIndex, Interface> interfaces_;

@@ -149,7 +149,17 @@ std::optional<InterfaceEvent> read_default_route(const nlmsghdr* message) {
             address_size(route->rtm_family == AF_INET ? Family::ipv4 : Family::ipv6)) {
         return std::nullopt;
     }
-    return InterfaceEvent{index, InterfaceEvent::Router{IpAddress(gateway)}};
+    using Change = InterfaceEvent::Router::Change;
+    const Change set =
+        (message->nlmsg_flags & NLM_F_REPLACE) != 0 ? Change::replaces : Change::added;
+    return InterfaceEvent{index,
+                          InterfaceEvent::Router{
+                              .address = IpAddress(gateway),
+                              .change = message->nlmsg_type == RTM_DELROUTE ? Change::removed : set,
+                              .table = attributes.number(RTA_TABLE, route->rtm_table),
+                              .metric = attributes.number(RTA_PRIORITY, 0),
+                              .time = EventLoop::now(),
+                          }};
 }
 
 int pass_event(const nlmsghdr* message, void* sink) {
@@ -158,7 +168,7 @@ int pass_event(const nlmsghdr* message, void* sink) {
         event = read_link(message);
     } else if (message->nlmsg_type == RTM_NEWADDR || message->nlmsg_type == RTM_DELADDR) {
         event = read_address(message);
-    } else if (message->nlmsg_type == RTM_NEWROUTE) {
+    } else if (message->nlmsg_type == RTM_NEWROUTE || message->nlmsg_type == RTM_DELROUTE) {
         event = read_default_route(message);
     }
     if (event) {

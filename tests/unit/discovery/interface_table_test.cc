@@ -7,6 +7,8 @@
 namespace hrpd_sos::test {
 namespace {
 
+using Change = InterfaceEvent::Router::Change;
+
 struct Interfaces {
     Interfaces() { set({.name = "ppp0", .running = true}); }
 
@@ -153,9 +155,38 @@ TEST_CASE_METHOD(Interfaces, "another peer or router is a move, and the first of
     if (GENERATE(false, true)) {
         add("192.0.2.130", {.prefix_length = 32, .peer = address("198.51.100.1"), .added_at = 2});
     } else {
-        table.apply({kIndex, InterfaceEvent::Router{address("198.51.100.1")}});
+        table.apply({kIndex, InterfaceEvent::Router{address("198.51.100.1"), Change::replaces}});
     }
     CHECK(news(Family::ipv4) == "192.0.2.130 moved");
+}
+
+TEST_CASE_METHOD(Interfaces, "routers that stand side by side and renew in turn are no move") {
+    add("192.0.2.10", {.prefix_length = 24});
+    TimePoint now;
+    const auto moves = [&](const char* router, Change change, std::uint32_t metric) {
+        table.apply({kIndex, InterfaceEvent::Router{good(IpAddress::parse(router)), change, 254,
+                                                    metric, now}});
+        return news(Family::ipv4).ends_with("moved");
+    };
+    CHECK_FALSE(moves("192.0.2.1", Change::added, 100));
+    CHECK(moves("192.0.2.2", Change::added, 200));
+    for (int round = 0; round < 3; ++round) {
+        for (const auto& [router, metric] : {std::pair("192.0.2.1", 100U), {"192.0.2.2", 200U}}) {
+            now += std::chrono::minutes(10);
+            CHECK_FALSE(moves(router, Change::replaces, metric));
+            CHECK_FALSE(moves(router, Change::removed, metric));
+            CHECK_FALSE(moves(router, Change::added, metric));
+        }
+    }
+    SECTION("but a return to one that was replaced is") {
+        CHECK(moves("192.0.2.3", Change::replaces, 100));
+        CHECK(moves("192.0.2.1", Change::replaces, 100));
+    }
+    SECTION("and so is a return to one that was long gone") {
+        CHECK_FALSE(moves("192.0.2.1", Change::removed, 100));
+        now += std::chrono::minutes(1);
+        CHECK(moves("192.0.2.1", Change::added, 100));
+    }
 }
 
 TEST_CASE_METHOD(Interfaces, "while DHCP is silent the networks take longer and longer turns") {
