@@ -64,6 +64,21 @@ def test_a_slow_server_is_waited_for(lab, seconds):
     scene.expect_targets(daemon, [scene.target(5)])
 
 
+def test_a_server_that_was_quick_at_first_is_waited_for_too(lab):
+    scene = Scene(lab, 4)
+    front = scene.start_dns_behind_front(f"--srv-host=_sip._udp.{NAME},a.example.net,5071",
+                                         host_record("a.example.net", 6))
+    scene.system_dns.stop()
+    daemon = Daemon(scene.ue)
+    first = sorted(front.questions(5), key=lambda question: "_udp" in question.name)
+    front.answer(first[1:])  # One stays open, so c-ares keeps what it has learned of the server.
+    asked = []
+    while len(asked) < 3:  # The first of these is 3 s old when the third comes.
+        asked += [one for one in front.questions(1) if one.name == "a.example.net"]
+    front.answer(asked[:1])
+    scene.expect_targets(daemon, [scene.target(6, 5071)])
+
+
 def test_srv_without_naptr(lab):
     scene = Scene(lab, 4)
     scene.start_dns(f"--srv-host=_sip._udp.{NAME},a.example.net,5071",

@@ -4,6 +4,7 @@
 #include <poll.h>
 
 #include <algorithm>
+#include <memory>
 
 #include "ue_client/net/dns_message.h"
 #include "ue_client/net/link_local_dns.h"
@@ -14,7 +15,10 @@ namespace hrpd_sos {
 namespace {
 
 constexpr int kClassInternet = 1;
-constexpr int kFirstTimeoutMs = 1000;
+/// The system's resolver waits 10 s for a server. Four doubling timeouts make 15 s.
+constexpr Duration kFirstTimeout = std::chrono::seconds(1);
+constexpr unsigned kTries = 4;
+constexpr Duration kPatience = kFirstTimeout * ((1U << kTries) - 1);
 constexpr std::chrono::seconds kHostsFileTtl(60);
 
 bool is_ready(int fd, short event) {
@@ -33,9 +37,8 @@ DnsResolver::~DnsResolver() {
 
 int DnsResolver::open() {
     ares_options options{};
-    options.timeout = kFirstTimeoutMs;
-    // The system's resolver waits 10 s for a server. Four doubling timeouts make 15 s.
-    options.tries = 4;
+    options.timeout = static_cast<int>(kPatience.count());
+    options.tries = 1;
     // This passes a refusal on at once. It also turns off EDNS, which some servers drop and which
     // the system's resolver does not use.
     options.flags = ARES_FLAG_NOCHECKRESP;
@@ -43,9 +46,7 @@ int DnsResolver::open() {
     options.sock_state_cb_data = this;
     int mask = ARES_OPT_TIMEOUTMS | ARES_OPT_TRIES | ARES_OPT_FLAGS | ARES_OPT_SOCK_STATE_CB;
 #ifdef ARES_OPT_MAXTIMEOUTMS
-    // Later releases cut the first timeout to as little as 250 ms. These make 10 to 23 s.
-    options.tries = 12;
-    options.maxtimeout = 2 * kFirstTimeoutMs;
+    options.maxtimeout = options.timeout;
     mask |= ARES_OPT_MAXTIMEOUTMS;
 #endif
 #ifdef ARES_OPT_QUERY_CACHE
@@ -81,7 +82,8 @@ void DnsResolver::close() {
 }
 
 void DnsResolver::ask(const DnsQuestion& question, Search search, Handler handler) {
-    Query& query = queries_.emplace_back(Query{this, question, search, std::move(handler)});
+    Query& query =
+        queries_.emplace_back(Query{++queries_made_, question, search, std::move(handler)});
     const Family family = question.type == DnsType::a ? Family::ipv4 : Family::ipv6;
     auto listed = is_address(question.type) ? addresses_in_hosts_file(question.name, family)
                                             : std::vector<IpAddress>();
@@ -91,7 +93,7 @@ void DnsResolver::ask(const DnsQuestion& question, Search search, Handler handle
                status != ARES_SUCCESS) {
         query.reply = {.failure = ares_strerror(status)};
     } else {
-        send(query);
+        try_again(query);
     }
     schedule();
 }
@@ -103,10 +105,20 @@ std::string DnsResolver::describe_failure(int status) const {
     return ares_strerror(status) + (warning.empty() ? "" : " (" + warning + ")");
 }
 
-void DnsResolver::send(Query& query) {
+void DnsResolver::try_again(Query& query) {
+    if (query.tries < kTries) {
+        query.next_try = EventLoop::now() + kFirstTimeout * (1U << query.tries++);
+        return send(query);
+    }
+    query.reply = {.failure = describe_failure(ARES_ETIMEOUT)};
+    // This lets c-ares drop the attempts that are overdue, or they would pile up.
+    ares_process_fd(channel_, ARES_SOCKET_BAD, ARES_SOCKET_BAD);
+}
+
+void DnsResolver::send(const Query& query) {
     (query.search == Search::yes ? ares_search : ares_query)(
         channel_, query.question.name.c_str(), kClassInternet,
-        static_cast<int>(query.question.type), on_reply, &query);
+        static_cast<int>(query.question.type), on_reply, new Attempt{this, query.serial});
 }
 
 void DnsResolver::on_socket_state(void* self, int fd, int readable, int writable) {
@@ -121,42 +133,56 @@ void DnsResolver::on_socket_state(void* self, int fd, int readable, int writable
         .first->second.want(writable != 0 ? Interest::read_or_write : Interest::read);
 }
 
-void DnsResolver::on_reply(void* query, int status, int /*timeouts*/, unsigned char* message,
+void DnsResolver::on_reply(void* attempt, int status, int /*timeouts*/, unsigned char* message,
                            int size) {
-    auto& asked = *static_cast<Query*>(query);
+    const std::unique_ptr<Attempt> ended(static_cast<Attempt*>(attempt));
+    DnsResolver& resolver = *ended->resolver;
+    const auto found = std::ranges::find(resolver.queries_, ended->serial, &Query::serial);
+    if (found == resolver.queries_.end() || found->reply || status == ARES_ETIMEOUT ||
+        status == ARES_EDESTRUCTION) {
+        return;
+    }
+    Query& asked = *found;
     // A resolver that gave up on its own upstream often has the answer a moment later.
     if (status == ARES_ESERVFAIL && !std::exchange(asked.repeated, true)) {
-        return asked.resolver->send(asked);
+        return resolver.send(asked);
     }
     const bool verdict =
         status == ARES_SUCCESS || status == ARES_ENODATA || status == ARES_ENOTFOUND;
     asked.reply = verdict ? read_dns_reply(asked.question.type,
                                            ByteView(message, message == nullptr ? 0 : size))
-                          : DnsReply{.failure = asked.resolver->describe_failure(status)};
+                          : DnsReply{.failure = resolver.describe_failure(status)};
 }
 
 void DnsResolver::process(int fd) {
-    ares_process_fd(channel_, is_ready(fd, POLLIN) ? fd : ARES_SOCKET_BAD,
-                    is_ready(fd, POLLOUT) ? fd : ARES_SOCKET_BAD);
+    const bool readable = is_ready(fd, POLLIN);
+    const bool writable = is_ready(fd, POLLOUT);
+#if ARES_VERSION >= 0x012200
+    // Its own timeouts follow the server's earlier replies, down to 250 ms, so they are not run.
+    const ares_fd_events_t events{
+        fd, static_cast<unsigned>((readable ? ARES_FD_EVENT_READ : ARES_FD_EVENT_NONE) |
+                                  (writable ? ARES_FD_EVENT_WRITE : ARES_FD_EVENT_NONE))};
+    ares_process_fds(channel_, &events, 1, ARES_PROCESS_FLAG_SKIP_NON_FD);
+#else
+    ares_process_fd(channel_, readable ? fd : ARES_SOCKET_BAD, writable ? fd : ARES_SOCKET_BAD);
+#endif
     schedule();
 }
 
 void DnsResolver::schedule() {
-    timeval wait{};
-    if (std::any_of(queries_.begin(), queries_.end(),
-                    [](const Query& query) { return query.reply.has_value(); })) {
-        timer_.set(EventLoop::now());
-    } else if (channel_ != nullptr && ares_timeout(channel_, nullptr, &wait) != nullptr) {
-        timer_.set(EventLoop::now() + Duration(wait.tv_sec * 1000 + wait.tv_usec / 1000 + 1));
-    } else {
-        timer_.set(std::nullopt);
+    Deadline next;
+    for (const Query& query : queries_) {
+        next = earlier(next, query.reply ? EventLoop::now() : query.next_try);
     }
+    timer_.set(next);
 }
 
 // Handlers run from the timer, outside c-ares and one at a time, so that they may do anything.
 void DnsResolver::deliver() {
-    if (channel_ != nullptr) {
-        ares_process_fd(channel_, ARES_SOCKET_BAD, ARES_SOCKET_BAD);
+    for (Query& query : queries_) {
+        if (!query.reply && query.next_try <= EventLoop::now()) {
+            try_again(query);
+        }
     }
     std::list<Query> finished;
     const auto found = std::find_if(queries_.begin(), queries_.end(),

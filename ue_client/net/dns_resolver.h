@@ -29,7 +29,8 @@ enum class Search : std::uint8_t { no, yes };
 /// Asks one DNS server through c-ares without ever waiting. Addresses in the hosts file come
 /// first, as they do for the system's resolver. Destroying it drops the questions in flight.
 ///
-/// With several servers, c-ares 1.34 would close the socket of a slow one before its reply came.
+/// c-ares 1.34 closes a socket when it turns to another server or sends a question again, and a
+/// slow server's reply is then lost. So it is given one server, and the repeating is done here.
 class DnsResolver {
 public:
     using Handler = std::function<void(const DnsReply&)>;
@@ -44,24 +45,33 @@ public:
 
 private:
     struct Query {
-        DnsResolver* resolver;
+        std::uint64_t serial;
         DnsQuestion question;
         Search search;
         Handler handler;
+        unsigned tries = 0;
+        TimePoint next_try;
         bool repeated = false;
         std::optional<DnsReply> reply;
+    };
+
+    /// One sending of a query, which c-ares may hold for longer than the query lasts.
+    struct Attempt {
+        DnsResolver* resolver;
+        std::uint64_t serial;
     };
 
     int open();
     int set_path();
     void close();
     std::string describe_failure(int status) const;
-    void send(Query& query);
+    void try_again(Query& query);
+    void send(const Query& query);
     void process(int fd);
     void schedule();
     void deliver();
     static void on_socket_state(void* self, int fd, int readable, int writable);
-    static void on_reply(void* query, int status, int timeouts, unsigned char* message, int size);
+    static void on_reply(void* attempt, int status, int timeouts, unsigned char* message, int size);
 
     EventLoop& loop_;
     DnsPath path_;
@@ -70,6 +80,7 @@ private:
     ares_channeldata* channel_ = nullptr;
     std::map<int, Watch> watches_;
     std::list<Query> queries_;
+    std::uint64_t queries_made_ = 0;
     Timer timer_;
 };
 
