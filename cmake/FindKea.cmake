@@ -1,5 +1,5 @@
 # Finds the headers and libraries that a Kea hook needs. Set Kea_ROOT for a Kea outside the usual
-# prefixes. All that differs between Kea's releases is in this file.
+# prefixes. All that differs between Kea's releases is in this file and in kea-2.2/.
 #
 #   Kea::Kea           the target to link
 #   Kea_VERSION        such as 2.2.0
@@ -16,7 +16,7 @@ endif()
 # libkea-dhcp++ became libkea-dhcp in 3.0.
 find_library(Kea_dhcp_LIBRARY NAMES kea-dhcp kea-dhcp++)
 set(_kea_libraries Kea_dhcp_LIBRARY)
-foreach(_kea_name asiolink cc exceptions hooks log stats util)
+foreach(_kea_name asiolink cc dhcpsrv exceptions hooks log stats util)
     find_library(Kea_${_kea_name}_LIBRARY kea-${_kea_name})
     list(APPEND _kea_libraries Kea_${_kea_name}_LIBRARY)
 endforeach()
@@ -31,6 +31,9 @@ find_package_handle_standard_args(Kea
 if(Kea_FOUND AND NOT TARGET Kea::Kea)
     add_library(Kea::Kea INTERFACE IMPORTED)
     target_include_directories(Kea::Kea INTERFACE "${Kea_INCLUDE_DIR}" "${Kea_BOOST_INCLUDE_DIR}")
+    if(NOT EXISTS "${Kea_INCLUDE_DIR}/dhcpsrv/cfg_globals.h")
+        target_include_directories(Kea::Kea INTERFACE "${CMAKE_CURRENT_LIST_DIR}/kea-2.2")
+    endif()
     foreach(_kea_library IN LISTS _kea_libraries)
         target_link_libraries(Kea::Kea INTERFACE "${${_kea_library}}")
     endforeach()

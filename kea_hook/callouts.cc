@@ -11,6 +11,7 @@
 #include "kea_hook/counters.h"
 #include "kea_hook/elements.h"
 #include "kea_hook/log.h"
+#include "kea_hook/origin.h"
 #include "kea_hook/responder.h"
 #include "kea_hook/rules/client_classes.h"
 #include "kea_hook/rules/library_list.h"
@@ -109,6 +110,10 @@ Result<Value> get_rules(const RuleTable& rules, const Value& /*arguments*/) {
     return to_value(rules.parameters());
 }
 
+Result<Value> look_up_client(const RuleTable& rules, const Value& arguments) {
+    return look_up(rules, arguments, origin_behind);
+}
+
 /// Told by the hook points that the server has, which holds even if its program was renamed.
 Family server_family() {
     const isc::hooks::ServerHooks& points = isc::hooks::ServerHooks::getServerHooks();
@@ -130,7 +135,7 @@ void register_callouts(LibraryHandle& library) {
         library.registerCallout(hook_point("dhcp", "srv_configured"), on_configured);
     }
     library.registerCommandCallout("hrpd-sos-get", command_callout<get_rules>);
-    library.registerCommandCallout("hrpd-sos-lookup", command_callout<look_up>);
+    library.registerCommandCallout("hrpd-sos-lookup", command_callout<look_up_client>);
 }
 
 void start(LibraryHandle& library) {

@@ -1,9 +1,6 @@
 #include "kea_hook/dhcp4.h"
 
-#include <arpa/inet.h>
 #include <dhcp/dhcp4.h>
-
-#include <bit>
 
 namespace hrpd_sos::hook {
 namespace {
@@ -16,30 +13,7 @@ OptionPtr relay_information(const Dhcp4::Packet& query) {
     return found != query.options_.end() ? found->second : OptionPtr();
 }
 
-IpAddress to_address(const isc::asiolink::IOAddress& address) {
-    const std::uint32_t in_network_order = htonl(address.toUint32());
-    return IpAddress(std::bit_cast<std::array<std::uint8_t, 4>>(in_network_order));
-}
-
 }  // namespace
-
-IpAddress Dhcp4::link_address(const Packet& query) {
-    if (!query.isRelayed()) {
-        // The source of DHCPv4 over DHCPv6 is no IPv4 address.
-        const bool by_source = query.getCiaddr().isV4Zero() && query.getRemoteAddr().isV4();
-        return to_address(by_source ? query.getRemoteAddr() : query.getCiaddr());
-    }
-    // A relay whose giaddr is not on the client's link names that link apart (RFC 3527).
-    if (const OptionPtr information = relay_information(query)) {
-        const OptionPtr link = information->getOption(isc::dhcp::RAI_OPTION_LINK_SELECTION);
-        if (link && link->getData().size() == address_size(kFamily)) {
-            if (const IpAddress address(link->getData()); !address.is_unspecified()) {
-                return address;
-            }
-        }
-    }
-    return to_address(query.getGiaddr());
-}
 
 void Dhcp4::put_vendor_info(Packet& response, const OptionPtr& option) {
     // A message has one option 43, and its meaning follows the client's vendor class.

@@ -18,8 +18,6 @@ struct Dhcp4 {
     static inline const std::string kQuery = "query4";
     static inline const std::string kResponse = "response4";
 
-    /// The address that "subnets" are matched against.
-    static IpAddress link_address(const Packet& query);
     static void put_vendor_info(Packet& response, const isc::dhcp::OptionPtr& option);
     static void route(const Packet& query, Packet& response, const Answer& answer);
 };

@@ -20,18 +20,6 @@ void append_other_sub_options(Bytes& out, ByteView vendor_info) {
 
 }  // namespace
 
-IpAddress Dhcp6::link_address(const Packet& query) {
-    // As Kea picks a subnet: the relay nearest to the client that has an address of wider scope.
-    const auto& relays = query.relay_info_;
-    for (auto relay = relays.rbegin(); relay != relays.rend(); ++relay) {
-        const IpAddress link(relay->linkaddr_.toBytes());
-        if (!link.is_unspecified() && !link.is_link_local()) {
-            return link;
-        }
-    }
-    return IpAddress((relays.empty() ? query.getRemoteAddr() : relays.back().peeraddr_).toBytes());
-}
-
 void Dhcp6::put_vendor_info(Packet& response, const isc::dhcp::OptionPtr& option) {
     constexpr OptionCode kVendorInfo = option6::kVendorInfo;
     // Each vendor has at most one option 17 (RFC 8415 21.17), so one of 3GPP2's is merged.

@@ -18,8 +18,6 @@ struct Dhcp6 {
     static inline const std::string kQuery = "query6";
     static inline const std::string kResponse = "response6";
 
-    /// The address that "subnets" are matched against.
-    static IpAddress link_address(const Packet& query);
     static void put_vendor_info(Packet& response, const isc::dhcp::OptionPtr& option);
     /// A Reply goes back through its relays as it is.
     static void route(const Packet& /*query*/, Packet& /*response*/, const Answer& /*answer*/) {}

@@ -12,6 +12,7 @@
 #include "kea_hook/dhcp4.h"
 #include "kea_hook/dhcp6.h"
 #include "kea_hook/log.h"
+#include "kea_hook/origin.h"
 #include "kea_hook/rules/request.h"
 
 namespace hrpd_sos::hook {
@@ -68,7 +69,8 @@ public:
     }
 
     void answer(CalloutHandle& handle) const override {
-        const Packet& query = packet(handle, Dhcp::kQuery);
+        const PacketPtr shared_query = shared_packet(handle, Dhcp::kQuery);
+        const Packet& query = *shared_query;
         const std::optional<Inform> inform = read_inform(kFamily, query.data_);
         if (!inform || !inform->form || handle.getStatus() == CalloutHandle::NEXT_STEP_DROP) {
             return;
@@ -77,10 +79,11 @@ public:
             throw std::runtime_error("an earlier hook library has already packed the reply");
         }
         Packet& response = packet(handle, Dhcp::kResponse);
-        const Match match =
-            rules_.parameters().networks.empty()
-                ? Match()
-                : rules_.match(query.getClasses(), Dhcp::link_address(query), query.getIface());
+        const bool logs = logs_packets();
+        const Origin origin = rules_.has_subnets() || logs ? origin_of(shared_query) : Origin();
+        const Match match = rules_.parameters().networks.empty()
+                                ? Match()
+                                : rules_.match(query.getClasses(), origin, query.getIface());
         const ReadyAnswer& ready = ready_[ready_by_rule_[match.rule]];
         const Answer& chosen = *ready.answer;
         const LengthForm form = chosen.lengths.value_or(*inform->form);
@@ -89,15 +92,19 @@ public:
         Dhcp::route(query, response, chosen);
 
         count_answer(response, chosen);
-        if (logs_packets()) {
-            log_answered(query.getLabel() + " from " + Dhcp::link_address(query).to_string() +
-                         " on " + query.getIface() + " with " + chosen.carrier.to_string() +
-                         " in " + std::string(to_string(form)) + " form, by " + match.rule_name());
+        if (logs) {
+            const IpAddress matched = match.by == Match::By::subnet
+                                          ? match.address
+                                          : origin.address.value_or(IpAddress());
+            log_answered(query.getLabel() + " from " + matched.to_string() + " on " +
+                         query.getIface() + " with " + chosen.carrier.to_string() + " in " +
+                         std::string(to_string(form)) + " form, by " + match.rule_name());
         }
     }
 
 private:
     using Packet = typename Dhcp::Packet;
+    using PacketPtr = boost::shared_ptr<Packet>;
     static constexpr Family kFamily = Dhcp::kFamily;
 
     /// An earlier library that has parsed or dropped the request has said so in the status.
@@ -136,14 +143,18 @@ private:
         query.addOption(boost::make_shared<CodeList>(Dhcp::kUniverse, kList, codes));
     }
 
-    /// The handle keeps the packet alive until the callout returns.
-    static Packet& packet(const CalloutHandle& handle, const std::string& argument) {
-        boost::shared_ptr<Packet> pointer;
+    static PacketPtr shared_packet(const CalloutHandle& handle, const std::string& argument) {
+        PacketPtr pointer;
         handle.getArgument(argument, pointer);
         if (!pointer) {
             throw std::runtime_error("an earlier hook library has reset " + argument);
         }
-        return *pointer;
+        return pointer;
+    }
+
+    /// The handle keeps the packet alive until the callout returns.
+    static Packet& packet(const CalloutHandle& handle, const std::string& argument) {
+        return *shared_packet(handle, argument);
     }
 
     static ReadyAnswer prepare(const Answer& answer) {

@@ -30,6 +30,11 @@ Client read_client(Family family, const Field& arguments) {
             client.classes.push_back(name.value().text);
         }
     }
+    // Kea puts every client in ALL, and in UNKNOWN unless it has a reservation.
+    client.classes.emplace_back("ALL");
+    if (std::ranges::count(client.classes, "KNOWN") == 0) {
+        client.classes.emplace_back("UNKNOWN");
+    }
     if (const auto field = arguments.member("interface")) {
         field->expect(Value::Kind::string);
         client.interface = trim(field->value().text);
@@ -43,10 +48,10 @@ Value matched_by(const RuleTable& rules, const Client& client, const Match& matc
     if (match.by == Match::By::client_class) {
         const Rule& rule = rules.parameters().networks[match.rule];
         map.add("client-class", Value::of_string(rule.client_class.value_or("")));
-    } else if (match.by == Match::By::subnet && client.address) {
+    } else if (match.by == Match::By::subnet) {
         const Rule& rule = rules.parameters().networks[match.rule];
         const IpPrefix longest = std::ranges::max(rule.subnets, {}, [&](const IpPrefix& prefix) {
-            return std::pair(prefix.contains(*client.address), prefix.length);
+            return std::pair(prefix.contains(match.address), prefix.length);
         });
         map.add("subnet", Value::of_string(longest.to_string()));
     } else if (match.by == Match::By::interface) {
@@ -57,7 +62,7 @@ Value matched_by(const RuleTable& rules, const Client& client, const Match& matc
 
 }  // namespace
 
-Result<Value> look_up(const RuleTable& rules, const Value& arguments) {
+Result<Value> look_up(const RuleTable& rules, const Value& arguments, const Locate& locate) {
     Findings findings;
     const Client client =
         read_client(rules.parameters().family, Field(arguments, findings, "arguments"));
@@ -65,7 +70,8 @@ Result<Value> look_up(const RuleTable& rules, const Value& arguments) {
         const Finding& first = findings.kept().front();
         return Error{first.message}.in(first.parameter);
     }
-    const Match match = rules.match(client.classes, client.address, client.interface);
+    const Origin origin = client.address ? locate(*client.address, client.classes) : Origin();
+    const Match match = rules.match(client.classes, origin, client.interface);
     Value result = to_value(rules.answer(match.rule));
     result.add("rule", Value::of_string(match.rule_name()));
     result.add("matched-by", matched_by(rules, client, match));

@@ -12,6 +12,15 @@
 
 namespace hrpd_sos::hook {
 
+/// Where a client is.
+struct Origin {
+    /// What the request gives as its link: by an option, a relay's address or the client's own.
+    std::optional<IpAddress> address;
+    /// The one that Kea has chosen for it. That need not hold the address, as Kea can also go by a
+    /// list of relays, an interface or an Interface-Id.
+    std::optional<IpPrefix> subnet;
+};
+
 /// Which rule a client falls under, and why.
 struct Match {
     enum class By : std::uint8_t { client_class, subnet, interface, nothing };
@@ -19,6 +28,8 @@ struct Match {
     By by = By::nothing;
     /// The index in "networks". The top level counts as one past the last rule.
     std::size_t rule = 0;
+    /// For By::subnet, the address that lies in the rule's prefix.
+    IpAddress address;
 
     /// "networks[2]" or "top-level".
     std::string rule_name() const;
@@ -31,14 +42,16 @@ public:
 
     const Parameters& parameters() const { return parameters_; }
 
+    /// Without them, an Origin makes no difference.
+    bool has_subnets() const { return has_subnets_; }
+
     /// Takes a Match::rule.
     const Answer& answer(std::size_t rule) const;
 
     /// The first rule with one of the classes, else the longest prefix, else the interface, else
     /// the top level. `classes` is any range of strings, so that Kea's own need not be copied.
     template <typename Classes>
-    Match match(const Classes& classes, const std::optional<IpAddress>& address,
-                const std::string& interface) const {
+    Match match(const Classes& classes, const Origin& origin, const std::string& interface) const {
         Match first{.rule = parameters_.networks.size()};
         for (const std::string& name : classes) {
             const auto found = by_class_.find(name);
@@ -46,16 +59,17 @@ public:
                 first = {Match::By::client_class, found->second};
             }
         }
-        return first.by != Match::By::nothing ? first : match_location(address, interface);
+        return first.by != Match::By::nothing ? first : match_location(origin, interface);
     }
 
 private:
-    Match match_location(const std::optional<IpAddress>& address,
-                         const std::string& interface) const;
+    Match match_location(const Origin& origin, const std::string& interface) const;
+    std::optional<Match> match_address(const IpAddress& address) const;
 
     Parameters parameters_;
     std::unordered_map<std::string, std::size_t> by_class_;
     PrefixTrie by_subnet_;
+    bool has_subnets_ = false;
     std::unordered_map<std::string, std::size_t> by_interface_;
 };
 

@@ -70,15 +70,93 @@ def kea_with_two_networks(site, settings={}):
         {"subnets": [NARROW[site.family]], "carrier-id": "460-11"}]}, settings)
 
 
-def test_link_selection_stands_for_giaddr(lab):
+def kea_with_marked_subnets(site, settings={}, **second):
+    """Each of Kea's subnets has a rule of its own, and a P-CSCF that repeats the rule's carrier."""
+    family = site.family
+    prefixes = {4: ["192.0.2.0/24", "198.51.100.0/25", NARROW[4]],
+                6: ["2001:db8:1::/48", "2001:db8:2::/57", NARROW[6]]}[family]
+    subnets = [{"id": number, "subnet": prefix, "option-data": [
+        {"code": 120 if family == 4 else 21, "csv-format": False,
+         "data": (b"\0" * (family == 4) + b"\x07m46000%d\0" % number).hex()}]}
+        for number, prefix in enumerate(prefixes, 1)]
+    subnets[1].update(second)
+    return site.kea({"carrier-id": "310-120", "networks": [
+        {"subnets": [prefix], "carrier-id": f"460-0{number}"}
+        for number, prefix in enumerate(prefixes, 1)]}, {f"subnet{family}": subnets, **settings})
+
+
+def subnet_of(reply):
+    """The number of Kea's subnet, which must be that of the rule too."""
+    assert reply.carrier() in b"".join(reply.p_cscf().values())
+    return int(reply.carrier()[-1:])
+
+
+def link_selection(address):
+    return option(4, 82, option(4, 5, packed(address)))
+
+
+def subnet_selection(address):
+    return option(4, 118, packed(address))
+
+
+def test_the_rule_follows_the_options_that_select_keas_subnet(lab):
     site = Site(lab, 4)
-    kea_with_two_networks(site, {"subnet4": [{"id": 1, "subnet": WIDE[4]}]})
-    selection = option(4, 82, option(4, 5, packed(IN_NARROW[4])))
-    assert site.client.ask(inform(4, SPEC[4] + selection, IN_WIDE[4])).carrier() == b"460011"
-    unset = option(4, 82, option(4, 5, bytes(4)))
-    assert site.client.ask(inform(4, SPEC[4] + unset, IN_WIDE[4])).carrier() == b"460003"
-    # With no relay, it is only the client's word.
-    assert site.client.ask(inform(4, SPEC[4] + selection)).carrier() == b"310120"
+    kea_with_marked_subnets(site)
+    for relay in (None, "192.0.2.1"):
+        for options, subnet in [
+                (b"", 1), (link_selection(IN_WIDE[4]), 2), (subnet_selection(IN_NARROW[4]), 3),
+                (subnet_selection(IN_NARROW[4]) + link_selection(IN_WIDE[4]), 2),
+                (subnet_selection(IN_NARROW[4]) + link_selection("0.0.0.0"), 1),
+                (subnet_selection(IN_NARROW[4]) + option(4, 82, option(4, 1, b"ppp0")), 3),
+                (subnet_selection("0.0.0.0"), 1)]:
+            assert subnet_of(site.client.ask(inform(4, SPEC[4] + options, relay))) == subnet
+
+
+def test_the_rule_ignores_link_selection_where_kea_does(lab):
+    site = Site(lab, 4)
+    # Kea 2.2 has no such setting.
+    ignores = not site.server_host.run(["kea-dhcp4", "-v"]).stdout.startswith("2.2.")
+    kea_with_marked_subnets(
+        site, {"compatibility": {"ignore-rai-link-selection": True}} if ignores else {})
+    for options, subnet in ((b"", 1), (subnet_selection(IN_NARROW[4]), 3)):
+        request = inform(4, SPEC[4] + options + link_selection(IN_WIDE[4]), "192.0.2.1")
+        assert subnet_of(site.client.ask(request)) == (subnet if ignores else 2)
+
+
+@both_families
+def test_the_rule_and_the_lookup_follow_keas_list_of_relays(lab, family):
+    site = Site(lab, family)
+    relays = [ELSEWHERE[family], IN_NARROW[family]]
+    kea = kea_with_marked_subnets(site, relay={"ip-addresses": relays})
+    for relay in relays:
+        assert subnet_of(site.client.ask(inform(family, SPEC[family], relay))) == 2
+        assert kea.command("hrpd-sos-lookup", {"address": relay})["arguments"]["rule"] \
+            == "networks[1]"
+
+
+def test_the_rule_follows_keas_interface_id(lab):
+    site = Site(lab, 6)
+    kea_with_marked_subnets(site, **{"interface-id": "ppp7"})
+    for name, subnet in ((b"ppp7", 2), (b"ppp8", 3)):
+        request = relay_forward(message6(SPEC[6]), IN_NARROW[6], options=option(6, 18, name))
+        assert subnet_of(site.client.ask(request)) == subnet
+
+
+@pytest.mark.parametrize("padding", [b"", b"\0", b"\xff"], ids=["none", "00", "ff"])
+def test_a_padded_bare_request_keeps_its_relay_information(lab, padding):
+    site = Site(lab, 4)
+    kea_with_marked_subnets(site)
+    request = inform(4, VENDOR_CLASS[4]["bare"] + link_selection(IN_WIDE[4]), "192.0.2.1")
+    assert subnet_of(site.client.ask(request + padding * 60)) == 2
+
+
+@both_families
+def test_the_lookup_knows_that_a_client_without_a_reservation_is_unknown(lab, family):
+    site = Site(lab, family)
+    kea = site.kea({"carrier-id": "310-120",
+                    "networks": [{"client-class": "UNKNOWN", "carrier-id": "311-480"}]})
+    assert site.client.ask(inform(family, SPEC[family])).carrier() == b"311480"
+    assert kea.command("hrpd-sos-lookup")["arguments"]["carrier-id"] == "311-480"
 
 
 def test_nested_relays_match_by_the_one_nearest_the_client(lab):

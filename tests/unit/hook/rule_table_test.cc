@@ -15,6 +15,10 @@ const char* const kRules = R"({"carrier-id": "310-120", "networks": [
     {"client-class": "gold", "subnets": ["198.51.100.0/24", "192.0.2.0/24"], "interfaces": ["eth2"]}
 ]})";
 
+hook::Origin in_no_subnet(const IpAddress& address, const std::vector<std::string>& /*classes*/) {
+    return {address};
+}
+
 TEST_CASE("class, then longest prefix, then interface, then the top level") {
     const auto [client, rule] = GENERATE(table<std::string, std::string>({
         {R"({})", "top-level"},
@@ -30,12 +34,37 @@ TEST_CASE("class, then longest prefix, then interface, then the top level") {
     }));
     INFO(client);
     const hook::RuleTable rules(parameters(kRules));
-    CHECK(good(hook::look_up(rules, json(client))).find("rule")->text == rule);
+    CHECK(good(hook::look_up(rules, json(client), in_no_subnet)).find("rule")->text == rule);
+}
+
+TEST_CASE("Kea's subnet counts where it does not hold the address, unless a rule names just that") {
+    const auto [address, subnet, rule] = GENERATE(table<std::string, std::string, std::string>({
+        {"203.0.113.6", "198.51.100.128/26", "networks[2]"},
+        {"192.0.2.1", "198.51.100.128/26", "networks[2]"},
+        {"203.0.113.7", "198.51.100.128/26", "networks[1]"},
+        {"198.51.100.129", "198.51.100.0/24", "networks[2]"},
+        {"192.0.2.1", "10.0.0.0/8", "networks[5]"},
+    }));
+    const hook::Origin origin{good(IpAddress::parse(address)), good(IpPrefix::parse(subnet))};
+    const hook::RuleTable rules(parameters(kRules));
+    CHECK(rules.match(std::vector<std::string>(), origin, "").rule_name() == rule);
+}
+
+TEST_CASE("a lookup knows the classes that Kea gives by itself") {
+    const hook::RuleTable rules(parameters(R"({"carrier-id": "310-120", "networks": [
+        {"client-class": "UNKNOWN"}, {"client-class": "ALL"}]})"));
+    const auto rule = [&](const char* client) {
+        return good(hook::look_up(rules, json(client), in_no_subnet)).find("rule")->text;
+    };
+    CHECK(rule(R"({"client-class": "gold"})") == "networks[0]");
+    CHECK(rule(R"({"client-class": "KNOWN"})") == "networks[1]");
 }
 
 TEST_CASE("a lookup with bad arguments is refused by name") {
     const hook::RuleTable rules(parameters(kRules));
-    const auto refused = [&](const char* text) { return refusal(look_up(rules, json(text))); };
+    const auto refused = [&](const char* text) {
+        return refusal(look_up(rules, json(text), in_no_subnet));
+    };
     CHECK_THAT(refused(R"({"address": "2001:db8::1"})"), Mentions("not of this server's family"));
     CHECK_THAT(refused(R"({"client-class": [1]})"), Mentions("arguments.client-class[0]: must be"));
     CHECK_THAT(refused(R"({"interfaces": "eth0"})"), Mentions(R"(did you mean "interface"?)"));
