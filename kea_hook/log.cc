@@ -18,6 +18,7 @@ constexpr isc::log::MessageID kConfigError = "HRPD_SOS_CONFIG_ERROR";
 constexpr isc::log::MessageID kConfigWarning = "HRPD_SOS_CONFIG_WARNING";
 constexpr isc::log::MessageID kLoaded = "HRPD_SOS_LOADED";
 constexpr isc::log::MessageID kLoadFailed = "HRPD_SOS_LOAD_FAILED";
+constexpr isc::log::MessageID kNoPcscf = "HRPD_SOS_NO_P_CSCF";
 constexpr isc::log::MessageID kPacketError = "HRPD_SOS_PACKET_ERROR";
 constexpr isc::log::MessageID kRepaired = "HRPD_SOS_REPAIRED";
 constexpr isc::log::MessageID kUnloaded = "HRPD_SOS_UNLOADED";
@@ -31,6 +32,7 @@ const char* messages[] = {
     kConfigWarning, "%1",
     kLoaded, "loaded: %1",
     kLoadFailed, "not loaded: %1",
+    kNoPcscf, "a device was given no P-CSCF: %1",
     kPacketError, "a packet was left as Kea had it: %1",
     kRepaired, "repaired a bare-form request from %1",
     kUnloaded, "unloaded",
@@ -40,6 +42,21 @@ const char* messages[] = {
 
 const isc::log::MessageInitializer initializer(messages);
 isc::log::Logger logger("hrpd-sos-hooks");
+
+/// Safe in any number of threads.
+class OnceAMinute {
+public:
+    bool take() {
+        const Clock::time_point now = Clock::now();
+        Clock::time_point seen = quiet_until_.load();
+        return now >= seen &&
+               quiet_until_.compare_exchange_strong(seen, now + std::chrono::minutes(1));
+    }
+
+private:
+    using Clock = std::chrono::steady_clock;
+    std::atomic<Clock::time_point> quiet_until_{Clock::time_point::min()};
+};
 
 }  // namespace
 
@@ -66,12 +83,16 @@ void log_unloaded() {
 }
 
 void log_packet_error(const std::string& cause) {
-    using Clock = std::chrono::steady_clock;
-    static std::atomic<Clock::time_point> quiet_until{Clock::time_point::min()};
-    const Clock::time_point now = Clock::now();
-    Clock::time_point seen = quiet_until.load();
-    if (now >= seen && quiet_until.compare_exchange_strong(seen, now + std::chrono::minutes(1))) {
+    static OnceAMinute limit;
+    if (limit.take()) {
         LOG_ERROR(logger, kPacketError).arg(printable(cause));
+    }
+}
+
+void log_no_p_cscf(const std::string& cause) {
+    static OnceAMinute limit;
+    if (limit.take()) {
+        LOG_WARN(logger, kNoPcscf).arg(printable(cause));
     }
 }
 

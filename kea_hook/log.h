@@ -11,8 +11,9 @@ void log_findings(const Findings& findings);
 void log_load_failed(const std::string& cause);
 void log_loaded(const std::string& summary);
 void log_unloaded();
-/// At most once a minute, since a client may be able to cause it at any rate.
+/// Each at most once a minute, since a client may be able to cause it at any rate.
 void log_packet_error(const std::string& cause);
+void log_no_p_cscf(const std::string& cause);
 
 /// Whether the two below would be written. Ask first, so as not to build text for each packet.
 bool logs_packets();

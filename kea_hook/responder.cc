@@ -191,10 +191,31 @@ private:
         if (!answer.carrier.is_assigned()) {
             count(Counter::answered_unassigned);
         }
-        const auto is_sent = [&](OptionCode code) { return response.options_.contains(code); };
-        if (answer.p_cscf.empty() && std::ranges::none_of(p_cscf_options(kFamily), is_sent)) {
+        if (const Result<> given = answer.p_cscf.empty() ? check_keas_p_cscf(response) : Result<>();
+            !given) {
             count(Counter::answered_without_p_cscf);
+            log_no_p_cscf(given.error().message);
         }
+    }
+
+    /// Reads Kea's own P-CSCF as a device would.
+    static Result<> check_keas_p_cscf(const Packet& response) {
+        std::optional<Error> fault;
+        for (const OptionCode code : p_cscf_options(kFamily)) {
+            const auto [first, last] = response.options_.equal_range(code);
+            if (first == last) {
+                continue;
+            }
+            Bytes payload;
+            std::for_each(first, last,
+                          [&](auto& part) { append(payload, part.second->toBinary()); });
+            const Result<> readable = check_p_cscf(code, payload);
+            if (readable) {
+                return {};
+            }
+            fault = readable.error();
+        }
+        return fault.value_or(Error{"neither the hook nor Kea's option-data has one"});
     }
 
     const RuleTable& rules_;

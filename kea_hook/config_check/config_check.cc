@@ -6,6 +6,8 @@
 
 #include "common/text.h"
 #include "kea_hook/config_check/interference.h"
+#include "kea_hook/config_check/kea_settings.h"
+#include "kea_hook/config_check/option_data.h"
 #include "kea_hook/rules/field.h"
 #include "kea_hook/rules/library_list.h"
 
@@ -49,6 +51,17 @@ void check_classes(const Value& server, const Field& parameters) {
     }
 }
 
+/// Debian's stock file lists none. Kea then starts, and answers nobody.
+void check_interfaces(const Field& server) {
+    const std::optional<Field> config = server.member("interfaces-config");
+    const bool over_dhcp6 = parse_unsigned(text_of(server, "dhcp4o6-port")).value_or(0) != 0 &&
+                            server.value().key == "Dhcp4";
+    if (items_of(config, "interfaces").empty() && !over_dhcp6) {
+        config.value_or(server).warning(
+            R"(Kea listens on no interface; list them in "interfaces" of "interfaces-config")");
+    }
+}
+
 void check_entry(Family family, const Field& server, const Value& entry, ConfigCheck& check) {
     Field(entry, check.findings, "hooks-libraries").expect_map({"library", "parameters"});
     const Value absent{.kind = Value::Kind::map, .place = entry.place};
@@ -57,6 +70,8 @@ void check_entry(Family family, const Field& server, const Value& entry, ConfigC
     if (std::optional<Parameters> parameters = read_parameters(family, value, check.findings)) {
         check_classes(server.value(), Field(value, check.findings));
         check_interference(server, *parameters);
+        check_option_data(server, *parameters);
+        check_interfaces(server);
         check.hooks.push_back(*std::move(parameters));
     }
 }

@@ -1,48 +1,14 @@
 #include "kea_hook/config_check/interference.h"
 
 #include <algorithm>
-#include <array>
 #include <functional>
 
-#include "common/text.h"
+#include "kea_hook/config_check/kea_settings.h"
 #include "kea_hook/rules/library_list.h"
 #include "kea_hook/rules/request.h"
 
 namespace hrpd_sos::hook {
 namespace {
-
-struct NamedOption {
-    Family family;
-    OptionCode code;
-    std::string_view name;
-};
-
-constexpr OptionCode kRelayInformation = 82;
-
-/// Kea's names for the options that the hook works on. It has none for option 120.
-constexpr auto kKeaNames = std::to_array<NamedOption>({
-    {Family::ipv4, option4::kVendorInfo, "vendor-encapsulated-options"},
-    {Family::ipv4, option4::kParameterRequest, "dhcp-parameter-request-list"},
-    {Family::ipv4, kRelayInformation, "dhcp-agent-options"},
-    {Family::ipv6, option6::kOptionRequest, "oro"},
-    {Family::ipv6, option6::kVendorInfo, "vendor-opts"},
-    {Family::ipv6, option6::kSipNames, "sip-server-dns"},
-    {Family::ipv6, option6::kSipAddresses, "sip-server-addr"},
-});
-
-const std::string kSetPcscf = R"(set "p-cscf" at the top level of the hook's parameters)";
-
-/// The member's text, or "" if there is no such member.
-std::string text_of(const Field& map, std::string_view key) {
-    const Value* member = map.value().find(key);
-    return member != nullptr ? member->text : std::string();
-}
-
-/// The items of the list with this name, or none if there is no such list.
-std::vector<Field> items_of(const std::optional<Field>& map, std::string_view key) {
-    const std::optional<Field> list = map ? map->member(key) : std::nullopt;
-    return list && list->value().kind == Value::Kind::list ? list->items() : std::vector<Field>();
-}
 
 class InterferenceCheck {
 public:
@@ -81,29 +47,8 @@ private:
                std::ranges::any_of(parameters_.networks, predicate, &Rule::answer);
     }
 
-    /// The code of the option that a map gives by "code" or by "name". 0 if it is not known.
-    unsigned option_code(const Field& map) const {
-        if (const auto code = parse_unsigned(text_of(map, "code"))) {
-            return *code;
-        }
-        const std::string name = text_of(map, "name");
-        for (const NamedOption& option : kKeaNames) {
-            if (option.family == family_ && option.name == name) {
-                return option.code;
-            }
-        }
-        const std::string own_space = family_ == Family::ipv4 ? "dhcp4" : "dhcp6";
-        for (const Field& definition : items_of(server_, "option-def")) {
-            const std::string space = text_of(definition, "space");
-            if (text_of(definition, "name") == name && (space.empty() || space == own_space)) {
-                return parse_unsigned(text_of(definition, "code")).value_or(0);
-            }
-        }
-        return 0;
-    }
-
     void check_flex_option(const Field& action, bool is_after_hook) const {
-        const unsigned code = option_code(action);
+        const unsigned code = option_code(family_, server_, action);
         const bool removes = action.member("remove").has_value();
         const bool overwrites = removes || action.member("supersede");
         const auto warn = [&](const std::string& effect, const std::string& cure) {
@@ -120,7 +65,7 @@ private:
             if (is_after_hook && (overwrites || action.member("sub-options"))) {
                 warn(removes ? "remove the Carrier-ID" : "change the Carrier-ID", list_it_first);
             }
-        } else if (code == kRelayInformation && family_ == Family::ipv4) {
+        } else if (code == option4::kRelayInformation && family_ == Family::ipv4) {
             if (is_after_hook && removes && any_answer(std::mem_fn(&Answer::reply_via_relay))) {
                 warn("remove what the relay needs to deliver the reply", list_it_first);
             }
@@ -142,7 +87,7 @@ private:
 
     /// Which clients fall under a limit is not known here, so every rate limit is reported.
     void check_rate_limits() const {
-        const std::string subnets = family_ == Family::ipv4 ? "subnet4" : "subnet6";
+        const std::string subnets = subnets_key(family_);
         std::vector<Field> scopes = items_of(server_, subnets);
         for (const Field& network : items_of(server_, "shared-networks")) {
             std::ranges::copy(items_of(network, subnets), std::back_inserter(scopes));

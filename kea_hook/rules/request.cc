@@ -5,6 +5,7 @@
 
 #include "common/dhcp_message.h"
 #include "common/relayed_message.h"
+#include "common/sip_servers.h"
 
 namespace hrpd_sos::hook {
 namespace {
@@ -71,6 +72,17 @@ template <Family family>
 }
 
 }  // namespace
+
+Result<> check_p_cscf(OptionCode code, ByteView payload) {
+    const auto decode_dhcp6 = code == option6::kSipNames ? decode_option_21 : decode_option_22;
+    const SipServers servers =
+        (code == option4::kSipServers ? decode_option_120 : decode_dhcp6)(payload);
+    if (!servers.hosts.empty()) {
+        return {};
+    }
+    return Error{"no device can read a P-CSCF in option " + std::to_string(code) + ": " +
+                 (servers.faults.empty() ? "it is empty" : servers.faults.front().message)};
+}
 
 std::optional<Inform> read_inform(Family family, ByteView datagram) {
     return family == Family::ipv4

@@ -10,6 +10,7 @@
 
 #include "common/bytes.h"
 #include "common/dhcp_options.h"
+#include "common/result.h"
 #include "common/vendor_options.h"
 
 namespace hrpd_sos::hook {
@@ -30,6 +31,9 @@ inline std::span<const OptionCode> p_cscf_options(Family family) {
     static constexpr std::array kDhcp6 = {option6::kSipNames, option6::kSipAddresses};
     return family == Family::ipv4 ? std::span<const OptionCode>(kDhcp4) : kDhcp6;
 }
+
+/// An error if a device would find no P-CSCF in the payload of one of those options.
+Result<> check_p_cscf(OptionCode code, ByteView payload);
 
 /// A DHCPINFORM or an Information-Request.
 struct Inform {

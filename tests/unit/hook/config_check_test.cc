@@ -6,10 +6,10 @@ namespace hrpd_sos::test {
 namespace {
 
 const std::string kHook = R"({"library": "/hooks/libdhcp_hrpd_sos.so", "parameters": )";
-const std::string kGoodHook = kHook + R"({"carrier-id": "310-120"}})";
+const std::string kGoodHook = kHook + R"({"carrier-id": "310-120", "p-cscf": ["a.example"]}})";
 
 std::string server(const std::string& libraries, const std::string& more = {}) {
-    return R"({"Dhcp4": {"hooks-libraries": [)" + libraries + "]" + more + "}}";
+    return R"({"Dhcp4": {"hooks-libraries": [)" + libraries + "]," + kListens + more + "}}";
 }
 
 hook::ConfigCheck check(const std::string& content, Files others = {}) {
@@ -29,8 +29,9 @@ TEST_CASE("comments, includes and extra commas are read as Kea reads them") {
 
     const hook::ConfigCheck fine = check(
         R"({"Dhcp6": {"a": "// /* # \"\\", "b": [-1, 2.5e3, .5, null,, true,], <? include "/l" ?>,},})",
-        {{"/l", R"("hooks-libraries": [)" + kHook + R"(<?include "/p"?>},] // no line end)"},
-         {"/p", R"({"carrier-id": "\u003460-03",})"}});
+        {{"/l",
+          kListens + R"(, "hooks-libraries": [)" + kHook + R"(<?include "/p"?>},] // no line end)"},
+         {"/p", R"({"carrier-id": "\u003460-03", "p-cscf": ["a.example"],})"}});
     CHECK(lines(fine.findings) == "");
     REQUIRE(fine.hooks.size() == 1);
     CHECK(fine.hooks[0].family == Family::ipv6);
@@ -104,12 +105,17 @@ TEST_CASE("what is included counts towards the limit on size") {
 }
 
 TEST_CASE("warnings do not make a file bad") {
-    const std::string classes = kHook + R"({"carrier-id": "310-120", "networks": [
+    const std::string classes =
+        kHook + R"({"carrier-id": "310-120", "p-cscf": ["a.example"], "networks": [
         {"client-class": "defined"}, {"client-class": "reserved"}, {"client-class": "KNOWN"},
         {"client-class": "VENDOR_CLASS_x"}, {"client-class": "misspelt"}]}})";
     const auto [content, expected] = GENERATE_COPY(table<std::string, std::string>({
         {server(R"({"library": "libdhcp_ha.so"},)" + kGoodHook), "before libdhcp_ha.so"},
         {server(R"(<?include "hook.json"?>)"), "read /etc/hook.json, but Kea looks"},
+        {R"({"Dhcp4": {"hooks-libraries": [)" + kGoodHook + "]}}", "listens on no interface"},
+        {R"({"Dhcp6": {"interfaces-config": {"interfaces": []}, "hooks-libraries": [)" + kGoodHook +
+             "]}}",
+         "Dhcp6.interfaces-config: Kea listens on no interface"},
         {server(classes, R"(, "client-classes": [{"name": "defined"}],
                             "reservations": [{"client-classes": ["reserved"]}])"),
          R"(networks[4].client-class: this file defines no class "misspelt")"},

@@ -11,6 +11,9 @@ namespace hrpd_sos::test {
 
 using Files = std::map<std::string, std::string>;
 
+/// The member of a server's map without which the checker warns that Kea hears nothing.
+inline const std::string kListens = R"("interfaces-config": {"interfaces": ["eth0"]})";
+
 inline hook::ReadFile reader_of(const Files& files) {
     return [files](const std::string& path) -> Result<std::string> {
         if (const auto file = files.find(path); file != files.end()) {

@@ -17,8 +17,10 @@ const std::string kWithName =
 const std::string kRateLimit = R"("user-context": {"limits": {"rate-limit": "1 packet per day"}})";
 
 hook::ConfigCheck check_server(int digit, const std::string& libraries, const std::string& more) {
+    const std::string option_data = R"("option-data": [{"code": 120, "data": "01c0000205"},
+                                                      {"code": 22, "data": "2001:db8::5"}],)";
     const std::string text = R"({"Dhcp)" + std::to_string(digit) + R"(": {"hooks-libraries": [)" +
-                             libraries + "]," + more + "}}";
+                             libraries + "]," + option_data + kListens + "," + more + "}}";
     return hook::check_config("f", reader_of({{"f", text}}));
 }
 
