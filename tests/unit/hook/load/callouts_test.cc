@@ -1,5 +1,6 @@
 #include <random>
 
+#include "common/bare_form.h"
 #include "tests/unit/check.h"
 #include "tests/unit/hook/load/server.h"
 
@@ -140,7 +141,13 @@ TEST_CASE("damaged requests cause no error in the hook") {
         Bytes damaged = whole;
         damaged[first + random() % (whole.size() - first)] = static_cast<std::uint8_t>(random());
         damaged.resize(round % 4 != 0 ? whole.size() : first + random() % (whole.size() - first));
-        server.serve(damaged);
+        // Built with libstdc++'s assertions, Kea aborts by itself on a relay message that has only
+        // its header. Any other datagram must be as harmless after the hook's edits as before.
+        if (!server.parser_dies_on(damaged)) {
+            server.serve(damaged);
+        } else {
+            CHECK_FALSE(repair_bare_form(family, damaged));
+        }
     }
     CHECK(Server::counter("errors") == 0);
     CHECK(Server::counter("answered") > 100);

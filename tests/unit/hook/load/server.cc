@@ -9,8 +9,11 @@
 #include <hooks/server_hooks.h>
 #include <log/logger_support.h>
 #include <stats/stats_mgr.h>
+#include <sys/wait.h>
+#include <unistd.h>
 #include <boost/make_shared.hpp>
 
+#include <csignal>
 #include <cstdlib>
 #include <stdexcept>
 
@@ -141,6 +144,29 @@ std::optional<Exchange> Server::serve(const Bytes& datagram, const Exchange::Pay
                                       Earlier earlier) const {
     return family_ == Family::ipv4 ? exchange<Pkt4>(datagram, from_kea, earlier)
                                    : exchange<Pkt6>(datagram, from_kea, earlier);
+}
+
+bool Server::parser_dies_on(const Bytes& datagram) const {
+    const pid_t child = fork();
+    if (child == 0) {
+        // The test runner would report the signal, and the C++ library its assertion.
+        std::signal(SIGABRT, [](int) { _exit(1); });
+        close(STDERR_FILENO);
+        const auto size = static_cast<std::uint32_t>(datagram.size());
+        if (family_ == Family::ipv4) {
+            Pkt4 query(datagram.data(), size);
+            parse(query);
+        } else {
+            Pkt6 query(datagram.data(), size);
+            parse(query);
+        }
+        _exit(0);
+    }
+    int status = 0;
+    if (child < 0 || waitpid(child, &status, 0) != child) {
+        throw std::runtime_error("cannot run Kea's parser in a process of its own");
+    }
+    return status != 0;
 }
 
 std::string Server::command(const std::string& name, const std::string& arguments) {

@@ -42,6 +42,9 @@ public:
     std::optional<Exchange> serve(const Bytes& datagram, const Exchange::Payloads& from_kea = {},
                                   Earlier earlier = Earlier::nothing) const;
 
+    /// Whether Kea's own parser, with no hook, ends the process on this datagram.
+    bool parser_dies_on(const Bytes& datagram) const;
+
     /// The answer to a control command. All three are JSON.
     static std::string command(const std::string& name, const std::string& arguments);
 
