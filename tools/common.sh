@@ -13,6 +13,11 @@ packages() {
     done | xargs -n 1
 }
 
+# is_installed PATTERN... succeeds if any package that matches is installed.
+is_installed() {
+    [[ $'\n'$(dpkg-query -W -f '${db:Status-Status}\n' "$@" 2>&1) == *$'\ninstalled'* ]]
+}
+
 # install_packages PACKAGE... installs those that are missing.
 install_packages() {
     local package missing=() units=()
@@ -21,9 +26,16 @@ install_packages() {
         return
     fi
     for package; do
-        if [[ $(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>&1) != installed* ]]; then
+        # Debian's Kea would replace ISC's own, or bring another release's headers.
+        if [[ $package == kea-* ]] && is_installed 'isc-kea*'; then
+            # Later releases have dropped "-server" from the names.
+            ! is_installed "isc-$package" || continue
+            package=isc-${package%-server}
+        fi
+        if ! is_installed "$package"; then
             missing+=("$package")
             case $package in
+                isc-kea-dhcp?) units+=("$package-server.service") ;;
                 kea-dhcp?-server | isc-dhcp-relay | kamailio | freeradius)
                     units+=("$package.service") ;;
             esac

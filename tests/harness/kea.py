@@ -88,7 +88,7 @@ class Kea:
                    "CONTROL_SOCKET_DIR")
         env = {f"KEA_{name}": str(self.folder) for name in folders}
         self.process = self.host.start([self._executable(), "-c", self.config_path],
-                                       env={**env, **_sanitizer_environment()})
+                                       env={**env, **sanitizer_environment()})
         self.process.wait_for_line(f"DHCP{self.family}_STARTED")
 
     def command(self, name: str, arguments: Mapping[str, Any] | None = None) -> Json:
@@ -132,7 +132,7 @@ class Kea:
 
 
 @functools.cache
-def _sanitizer_environment() -> dict[str, str]:
+def sanitizer_environment() -> dict[str, str]:
     """Kea is not built with ASan, so the runtime that a sanitized hook needs must be preloaded."""
     needed = subprocess.check_output([program("ldd"), built(f"lib/{HOOK}")], text=True)
     runtimes = re.findall(r"=> (\S*/lib(?:asan|clang_rt\.asan)[^/\s]*)", needed)
