@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 from .environment import REPOSITORY, CannotRun
 from .host import Host
 from .process import Process
+from .waiting import wait_until
 
 # The sandbox has a /run of its own, so this is not the machine's bus.
 SOCKET = Path("/run/dbus/system_bus_socket")
@@ -100,8 +101,14 @@ class SystemBus:
         return self.call("org.freedesktop.DBus.Properties", "GetAll", "s", UE, user=user)
 
     def monitor(self) -> Process:
-        """Logs each signal from the daemon's object as a line of JSON."""
+        """Logs each signal from the daemon's object as a line of JSON, after some from /probe."""
         monitor = self.host.start(["busctl", "--address", ADDRESS, "--json=short", "monitor",
-                                   "--match", f"type='signal',path='{PATH}'"])
-        monitor.wait_for_line("^Monitoring")
+                                   "--match", f"type='signal',path='{PATH}'",
+                                   "--match", "type='signal',path='/probe'"])
+
+        def hears_a_probe() -> bool:
+            self.busctl("emit", "/probe", "org.example.Lab", "Probe")
+            return '"/probe"' in monitor.log()
+
+        wait_until(hears_a_probe, "busctl to monitor the bus")
         return monitor

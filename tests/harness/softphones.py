@@ -126,6 +126,7 @@ class Linphone(Softphone):
         config.write_text("\n".join([
             "[sip]", "sip_port=5082", "sip_tcp_port=0", "sip_tls_port=0", "default_proxy=0",
             "register_only_when_network_is_up=0", "[sound]", "echocancellation=0",
+            f"hold_music={self.tone_file}",  # Linphone 5.3 plays this, whatever `play` says.
             "[proxy_0]", f"reg_proxy=<sip:{gateway}>",
             f'reg_identity="{NAME}" <sip:{USER}@{gateway}>', "reg_sendregister=1", ""]))
         keyboard = self.folder / "keyboard"

@@ -61,6 +61,12 @@ class Sample:
                              env={"WIRESHARK_CONFIG_DIR": str(self.host.folder)}).stdout
 
 
+def tcpdump(options):
+    """From standard input, since an AppArmor profile may keep it from opening the file. Not as
+    root, since it would then change to a user that an ordinary user's lab does not have."""
+    return f"unshare --user tcpdump -n {options} -r - <"
+
+
 def pcap(link_type, *frames):
     return struct.pack("IHHiIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, link_type) + b"".join(
         struct.pack("IIII", 0, 0, len(frame), len(frame)) + frame for frame in frames)
@@ -92,8 +98,7 @@ def test_tshark_and_tcpdump(lab, family):
         text = sample.output(f"{command} -r", capture)
         assert sample.decode(stdin=text) == sample.expected, text
     for options in ("-x", "-xx", "-X", "-e -vvv -XX"):
-        # From standard input, since an AppArmor profile may keep tcpdump from opening the file.
-        text = sample.output(f"tcpdump -n {options} -r - <", capture)
+        text = sample.output(tcpdump(options), capture)
         assert sample.decode(stdin=text) == sample.expected, text
 
 
@@ -111,7 +116,7 @@ def test_each_kind_of_link(lab, family):
     for link_type, header in [*((ETHERNET, header) for header in ethernet_headers),
                               *other_headers.items()]:
         frame = bytes.fromhex(header) + sample.packet
-        text = sample.output("tcpdump -n -XX -r - <", pcap(link_type, frame))
+        text = sample.output(tcpdump("-XX"), pcap(link_type, frame))
         assert ("BOOTP/DHCP, Reply" if family == 4 else "dhcp6 reply") in text
         assert sample.decode(stdin=text) == sample.expected, text
     udp = sample.packet[-len(sample.message) - 8:]
@@ -131,7 +136,7 @@ def test_what_is_ambiguous_or_incomplete_is_refused_with_the_cause(lab, family):
             ("xxd", frame[:-10], "cut short"),
             ("xxd", two, "a whole capture file"),
             ("xxd -p", frame + frame, "more than one packet"),
-            ("tcpdump -n -X -r - <", two, "a second packet starts here")]:
+            (tcpdump("-X"), two, "a second packet starts here")]:
         assert cause in sample.refusal(stdin=sample.output(command, content)), command
 
     for command in ("xxd", "hexdump -Cv", "od -v -t x1"):

@@ -81,6 +81,7 @@ def test_early_media_a_new_offer_and_giving_up(lab, softphone, family):
     scene.accept_registration()
     invite = psap.expect("INVITE")
     psap.respond(invite, "180 Ringing")
+    phone.process.wait_for_line("(?i)ringing")  # Until then, baresip has no call to hang up.
     phone.hang_up()
     psap.respond(psap.expect("CANCEL"), "200 OK")
     psap.respond(invite, "487 Request Terminated")

@@ -81,7 +81,9 @@ def test_what_android_routes_as_an_ordinary_call_is_no_emergency(mcc):
 
 def test_every_mcc_that_wireshark_knows_has_its_country():
     values = subprocess.run([program("tshark"), "-G", "values"], capture_output=True, check=True)
-    named = re.findall(rb"^V\te212\.mcc\t([2-7]\d\d)\t(?!Unassigned)", values.stdout, re.M)
+    # From Wireshark 4.4, e212.mcc is text, and only other fields show its table of names.
+    named = set(re.findall(rb"^V\t(?:e212|eap\.identity)\.mcc\t([2-7]\d\d)\t(?!Unassigned)",
+                           values.stdout, re.M))
     assert len(named) > 200
     ours = {mcc for mccs, _, _ in countries() for mcc in mccs}
     assert {mcc.decode() for mcc in named} - ours == set()
