@@ -1,5 +1,5 @@
 #!/bin/bash
-# Build and test the hook against the Kea of other Debian releases (default: trixie sid)
+# Test the hook and the daemon with the Kea of other Debian releases (default: trixie sid)
 source "$(dirname "$0")/common.sh"
 
 # Kept from run to run, about 1 GB each.
@@ -7,16 +7,26 @@ roots=${HRPD_SOS_ROOTS:-/var/cache/hrpd-sos/roots}
 debian_root=(tools/debian-root)
 ((EUID == 0)) || debian_root=(sudo "${debian_root[@]}")
 
-# None of the UE's libraries is installed there, which shows that the hook needs none.
+# in_root SUITE GROUP SCRIPT installs a group of packages.txt there, and runs the script.
+in_root() {
+    local list
+    mapfile -t list < <(packages "$2")
+    "${debian_root[@]}" make "$1" "$roots/$1" "${list[@]}" &&
+        "${debian_root[@]}" run "$roots/$1" --bind "$PWD" /source env CI=true sh -ec "$3"
+}
+
 try_suite() {
-    local root=$roots/$1 list
-    mapfile -t list < <(packages matrix)
-    "${debian_root[@]}" make "$1" "$root" "${list[@]}" &&
-        "${debian_root[@]}" run "$root" --bind "$PWD" /source sh -ec "
-            rm -rf /build
-            cmake -S /source -B /build -G Ninja -DHRPD_SOS_UE=OFF
-            cmake --build /build --parallel $jobs
-            CI=true ctest --test-dir /build --output-on-failure --no-tests=error --parallel $jobs"
+    local ctest="ctest --test-dir /build --output-on-failure --no-tests=error --parallel $jobs"
+    # A new root has none of the UE's libraries yet, which shows that the hook needs none.
+    in_root "$1" matrix "
+        rm -rf /build
+        cmake -S /source -B /build -G Ninja -DHRPD_SOS_UE=OFF
+        cmake --build /build --parallel $jobs
+        $ctest" &&
+        in_root "$1" matrix-daemon "
+            cmake /build -DHRPD_SOS_UE=ON -DHRPD_SOS_GATEWAY=OFF
+            cmake --build /build --parallel $jobs --target hrpd-sosd hrpd-sos
+            $ctest -R '^lab.(discovery|relays|dns|check_kea)$'"
 }
 
 (($#)) || set -- trixie sid
