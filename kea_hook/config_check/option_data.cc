@@ -32,9 +32,6 @@ std::optional<Bytes> octets_of(std::string_view type, std::string_view value) {
     if (type == "binary") {
         return raw_octets(value);
     }
-    if (type == "string") {
-        return Bytes(value.begin(), value.end());
-    }
     if (const auto name = HostName::parse(value); name && type == "fqdn") {
         return name->encode();
     }
@@ -98,19 +95,10 @@ private:
     }
 
     void check_subnets(const Field& parent, bool inherited) {
-        check_hosts(parent);
         for (const Field& subnet : items_of(parent, subnets_key(family_))) {
-            check_hosts(subnet);
             if (!gives_p_cscf(subnet) && !inherited && !rule_may_give(subnet)) {
                 bare_subnets_.push_back(subnet);
             }
-        }
-    }
-
-    /// These serve only some clients, so they cover no subnet.
-    void check_hosts(const Field& scope) {
-        for (const Field& reservation : items_of(scope, "reservations")) {
-            gives_p_cscf(reservation);
         }
     }
 
@@ -144,23 +132,28 @@ private:
 
     void check_readable(const Field& entry) const {
         const auto code = static_cast<OptionCode>(option_code(family_, server_, entry));
-        const std::optional<Bytes> payload = payload_of(code, entry);
-        if (!payload) {
-            return;
+        const std::string types = types_of(code);
+        Result<> readable;
+        if (types == "ipv4-address" || types == "string" || (types == "fqdn" && is_dhcp4())) {
+            // Kea fits even hex data to such a definition.
+            readable = Error{"no device can read a P-CSCF in option 120: defined as " + types +
+                             ", it lacks its encoding octet"};
+        } else if (const std::optional<Bytes> payload = payload_of(types, entry)) {
+            readable = check_p_cscf(code, *payload);
         }
-        if (const Result<> readable = check_p_cscf(code, *payload); !readable) {
-            entry.warning(readable.error().message + "; " + kSetPcscf +
-                          (family_ == Family::ipv6
-                               ? ""
-                               : R"(, or put the encoding octet first: {"code": 120, )"
-                                 R"("csv-format": false, "data": "01C0000205"} is 192.0.2.5)"));
+        if (!readable) {
+            const std::string in_hex =
+                R"(, or remove any option-def for 120 and write {"code": 120, )"
+                R"("csv-format": false, "data": "01C0000205"} for 192.0.2.5)";
+            entry.warning(readable.error().message + "; " + kSetPcscf + (is_dhcp4() ? in_hex : ""));
         }
     }
 
+    bool is_dhcp4() const { return family_ == Family::ipv4; }
+
     /// What Kea would send. Nothing if that cannot be told.
-    std::optional<Bytes> payload_of(OptionCode code, const Field& entry) const {
+    static std::optional<Bytes> payload_of(const std::string& types, const Field& entry) {
         const std::string data = text_of(entry, "data");
-        const std::string types = types_of(code);
         if (types.empty() || text_of(entry, "csv-format") == "false") {
             return raw_octets(data);
         }
@@ -181,7 +174,7 @@ private:
 
     /// The types of the option's fields, with commas between them. Empty if it has no definition.
     std::string types_of(OptionCode code) const {
-        if (family_ == Family::ipv6) {
+        if (!is_dhcp4()) {
             return code == option6::kSipNames ? "fqdn" : "ipv6-address";
         }
         for (const Field& definition : items_of(server_, "option-def")) {

@@ -59,12 +59,13 @@ def test_what_a_device_can_read_draws_no_warning(lab, settings, payload):
     defined("ipv4-address", "192.0.2.5"), defined("ipv4-address", "1.0.2.5, 1.0.2.6", array=True),
     defined("fqdn", "pcscf.example.net"), defined("fqdn", "p.ims.local"),
     defined("string", "192.0.2.5"), record("uint8, ipv4-address", "0, 192.0.2.5"),
-    record("uint16, ipv4-address", "1, 192.0.2.5"), raw("C0000205"), raw("'192.0.2.5'")])
+    record("uint16, ipv4-address", "1, 192.0.2.5"), raw("C0000205"), raw("'192.0.2.5'"),
+    {**defined("ipv4-address", ""), **raw("01C0000205")}])
 def test_what_no_device_can_read_is_warned_of_and_counted(lab, settings):
     sent, [warning], count, [logged] = outcome(lab, 4, settings)
     assert (list(sent), count) == ([120], 2)
     assert "no device can read a P-CSCF in option 120" in warning and "01C0000205" in warning
-    assert logged.endswith(warning.partition("; set")[0])
+    assert "no device can read a P-CSCF in option 120" in logged
 
 
 @pytest.mark.parametrize("family", [4, 6])

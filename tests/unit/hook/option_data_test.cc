@@ -18,6 +18,7 @@ TEST_CASE("a server that gives nobody a P-CSCF draws a warning") {
     const auto [digit, members] = GENERATE(table<int, std::string>({
         {4, ""},
         {6, kGood},
+        {4, R"("reservations": [{)" + kGood + "}]"},
         {4, R"("option-data": [{"code": 120, "space": "other", "data": "01c0000205"}])"},
         {4, R"("option-data": [{"code": 120, "never-send": true}])"},
     }));
