@@ -28,15 +28,14 @@ install_packages() {
     for package; do
         # Debian's Kea would replace ISC's own, or bring another release's headers.
         if [[ $package == kea-* ]] && is_installed 'isc-kea*'; then
-            # Later releases have dropped "-server" from the names.
-            ! is_installed "isc-$package" || continue
-            package=isc-${package%-server}
+            # In later releases, the package with "-server" only brings the one without.
+            package=isc-$package
+            ! is_installed "${package%-server}" || continue
         fi
         if ! is_installed "$package"; then
             missing+=("$package")
             case $package in
-                isc-kea-dhcp?) units+=("$package-server.service") ;;
-                kea-dhcp?-server | isc-dhcp-relay | kamailio | freeradius)
+                *kea-dhcp?-server | isc-dhcp-relay | kamailio | freeradius)
                     units+=("$package.service") ;;
             esac
         fi

@@ -9,7 +9,7 @@ from harness.environment import program
 @pytest.mark.parametrize("installed, expected", [
     ([], ["kea-dev", "kea-dhcp4-server", "kea-dhcp6-server"]),
     (["kea-dhcp4-server"], ["kea-dev", "kea-dhcp6-server"]),
-    (["isc-kea-dhcp4"], ["isc-kea-dev", "isc-kea-dhcp6"]),
+    (["isc-kea-dhcp4"], ["isc-kea-dev", "isc-kea-dhcp6-server"]),
     (["isc-kea-dev", "isc-kea-dhcp4-server", "isc-kea-dhcp6-server"], [])])
 def test_debians_kea_is_never_installed_over_that_of_isc(lab, installed, expected):
     program("dpkg-query")

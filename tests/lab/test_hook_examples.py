@@ -22,9 +22,10 @@ def test_kea_starts_from_the_example_whichever_socket_folder_it_was_built_for(
                   (CONFIG / f"kea-dhcp{family}.conf").read_text())
     text = text.replace('"type": "memfile"', '"type": "memfile", "persist": false')
     if family == 6:
-        text = text.replace('"Dhcp6": {', '"Dhcp6": {"server-id": {"type": "LL", "persist": false},')
+        text = text.replace('"subnet6"', '"server-id": {"type": "LL", "persist": false}, "subnet6"')
+    unconfined = shutil.copy(program(f"kea-dhcp{family}"), host.folder)
     kea = host.start(
-        [shutil.copy(program(f"kea-dhcp{family}"), host.folder), "-c", host.write("kea.conf", text)],
+        [unconfined, "-c", host.write("kea.conf", text)],
         env={"KEA_CONTROL_SOCKET_DIR": socket_folder, "KEA_HOOKS_PATH": str(built("lib")),
              "KEA_PIDFILE_DIR": str(host.folder), "KEA_LOCKFILE_DIR": str(host.folder),
              **sanitizer_environment()})
