@@ -26,7 +26,7 @@ find_package_handle_standard_args(Kea
     REQUIRED_VARS Kea_INCLUDE_DIR Kea_BOOST_INCLUDE_DIR ${_kea_libraries}
     VERSION_VAR Kea_VERSION
     REASON_FAILURE_MESSAGE
-        "Install kea-dev and libboost-dev, or leave the hook out with -DHRPD_SOS_HOOK=OFF.")
+        "Install kea-dev, libboost-dev and libssl-dev, or build with -DHRPD_SOS_HOOK=OFF.")
 
 if(Kea_FOUND AND NOT TARGET Kea::Kea)
     add_library(Kea::Kea INTERFACE IMPORTED)

@@ -111,7 +111,7 @@ Result<Value> get_rules(const RuleTable& rules, const Value& /*arguments*/) {
 }
 
 Result<Value> look_up_client(const RuleTable& rules, const Value& arguments) {
-    return look_up(rules, arguments, origin_behind);
+    return look_up(rules, arguments, locate);
 }
 
 /// Told by the hook points that the server has, which holds even if its program was renamed.
@@ -129,6 +129,10 @@ Family server_family() {
 void register_callouts(LibraryHandle& library) {
     library.registerCallout(hook_point("buffer", "receive"), on_arrival);
     library.registerCallout(hook_point("pkt", "send"), packet_callout<&Responder::answer>);
+    if (loaded->rules.has_subnets()) {
+        library.registerCallout(hook_point("subnet", "select"),
+                                packet_callout<&Responder::note_subnet>);
+    }
     // With a P-CSCF at the top level every rule has one, and Kea's own is never needed.
     if (loaded->rules.parameters().top_level.p_cscf.empty()) {
         loaded->requests_on_arrival = true;

@@ -1,5 +1,9 @@
 #include "kea_hook/origin.h"
 
+// Kea 3.0's headers need this one first.
+#include <config.h>
+
+#include <dhcp/iface_mgr.h>
 #include <dhcpsrv/cfgmgr.h>
 
 namespace hrpd_sos::hook {
@@ -7,57 +11,109 @@ namespace {
 
 using isc::asiolink::IOAddress;
 using isc::dhcp::SubnetSelector;
+using isc::hooks::CalloutHandle;
+using AnySubnet = boost::shared_ptr<const isc::dhcp::Subnet>;
+
+const std::string kRemembered = "subnet";
 
 IpAddress to_address(const IOAddress& address) {
     return IpAddress(address.toBytes());
 }
 
-std::optional<IpPrefix> selected_subnet(Family family, const SubnetSelector& selector) {
-    const auto prefix_of = [](const auto& subnet) -> std::optional<IpPrefix> {
-        if (!subnet) {
-            return std::nullopt;
-        }
-        const auto [address, length] = subnet->get();
-        return IpPrefix{to_address(address).masked(length), length};
-    };
-    const auto config = isc::dhcp::CfgMgr::instance().getCurrentCfg();
-    return family == Family::ipv4 ? prefix_of(config->getCfgSubnets4()->selectSubnet(selector))
-                                  : prefix_of(config->getCfgSubnets6()->selectSubnet(selector));
+IpPrefix prefix_of(const isc::dhcp::Subnet& subnet) {
+    const auto [address, length] = subnet.get();
+    return {to_address(address).masked(length), length};
 }
 
-}  // namespace
+/// Takes the arguments of any of Kea's selectSubnet().
+template <typename... Arguments>
+AnySubnet select(Family family, const Arguments&... arguments) {
+    const auto config = isc::dhcp::CfgMgr::instance().getCurrentCfg();
+    return family == Family::ipv4 ? AnySubnet(config->getCfgSubnets4()->selectSubnet(arguments...))
+                                  : AnySubnet(config->getCfgSubnets6()->selectSubnet(arguments...));
+}
 
-Origin origin_of(const isc::dhcp::Pkt4Ptr& query) {
-    if (query->isDhcp4o6()) {  // Kea goes by IPv6 there, which a rule for DHCPv4 cannot name.
-        return {to_address(query->isRelayed() ? query->getGiaddr() : query->getCiaddr())};
+/// Whether the pointer is to const depends on Kea's release, and the handle needs the exact type.
+template <typename Subnets>
+AnySubnet subnet_argument(const CalloutHandle& handle, const std::string& name) {
+    decltype(std::declval<Subnets>().selectSubnet(SubnetSelector())) subnet;
+    handle.getArgument(name, subnet);
+    return subnet;
+}
+
+AnySubnet remembered(const CalloutHandle& handle) {
+    try {
+        AnySubnet subnet;
+        handle.getContext(kRemembered, subnet);
+        return subnet;
+    } catch (const isc::hooks::NoSuchCalloutContext&) {
+        return {};  // It is remembered only where a rule has subnets.
     }
-    const SubnetSelector selector = isc::dhcp::CfgSubnets4::initSelector(query);
-    Origin origin{.subnet = selected_subnet(Family::ipv4, selector)};
-    for (const IOAddress& address :
-         {selector.option_select_, selector.giaddr_, selector.ciaddr_, selector.remote_address_}) {
-        if (!origin.address && !address.isV4Zero()) {
-            origin.address = to_address(address);
+}
+
+Origin origin_at(const IOAddress& address, const AnySubnet& chosen) {
+    Origin origin;
+    if (!address.isV4Zero()) {
+        origin.address = to_address(address);
+    }
+    if (!chosen) {
+        return origin;
+    }
+    origin.subnet = prefix_of(*chosen);
+    if (origin.address && !chosen->inRange(address)) {
+        const AnySubnet own = select(origin.address->family(), address);
+        // The subnets of a shared network are one link, of which Kea just takes the first.
+        if (own && (own->getSharedNetworkName().empty() ||
+                    own->getSharedNetworkName() != chosen->getSharedNetworkName())) {
+            origin.passed_over = prefix_of(*own);
         }
     }
     return origin;
 }
 
-Origin origin_of(const isc::dhcp::Pkt6Ptr& query) {
+}  // namespace
+
+void remember_subnet(Family family, CalloutHandle& handle) {
+    handle.setContext(kRemembered,
+                      family == Family::ipv4
+                          ? subnet_argument<isc::dhcp::CfgSubnets4>(handle, "subnet4")
+                          : subnet_argument<isc::dhcp::CfgSubnets6>(handle, "subnet6"));
+}
+
+Origin origin_of(const isc::dhcp::Pkt4Ptr& query, const CalloutHandle& handle) {
+    const SubnetSelector selector = isc::dhcp::CfgSubnets4::initSelector(query);
+    for (const IOAddress* address : {&selector.option_select_, &selector.giaddr_, &selector.ciaddr_,
+                                     &selector.remote_address_}) {
+        // The source of DHCPv4 over DHCPv6 is no IPv4 address.
+        if (address->isV4() && !address->isV4Zero()) {
+            return origin_at(*address, remembered(handle));
+        }
+    }
+    return origin_at(IOAddress::IPV4_ZERO_ADDRESS(), remembered(handle));
+}
+
+Origin origin_of(const isc::dhcp::Pkt6Ptr& query, const CalloutHandle& handle) {
     const SubnetSelector selector = isc::dhcp::CfgSubnets6::initSelector(query);
     const auto& relays = query->relay_info_;
     const IOAddress& client = relays.empty() ? selector.remote_address_ : relays.back().peeraddr_;
     const IOAddress& link = selector.first_relay_linkaddr_;
-    return {to_address(link.isV6Zero() ? client : link), selected_subnet(Family::ipv6, selector)};
+    return origin_at(link.isV6Zero() ? client : link, remembered(handle));
 }
 
-Origin origin_behind(const IpAddress& relay, const std::vector<std::string>& classes) {
+Origin locate(Family family, const Client& client) {
     SubnetSelector selector;
-    (relay.family() == Family::ipv4 ? selector.giaddr_ : selector.first_relay_linkaddr_) =
-        IOAddress(relay.to_string());
-    for (const std::string& name : classes) {
+    selector.client_classes_.insert("ALL");
+    for (const std::string& name : client.classes) {
         selector.client_classes_.insert(name);
     }
-    return {relay, selected_subnet(relay.family(), selector)};
+    if (isc::dhcp::IfaceMgr::instance().getIface(client.interface)) {
+        selector.iface_name_ = client.interface;
+    }
+    const IOAddress address(client.address.value_or(IpAddress()).to_string());
+    if (client.address) {
+        (family == Family::ipv4 ? selector.giaddr_ : selector.first_relay_linkaddr_) = address;
+    }
+    return origin_at(address, select(family, selector));
 }
 
 }  // namespace hrpd_sos::hook

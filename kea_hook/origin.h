@@ -4,19 +4,21 @@
 
 #include <dhcp/pkt4.h>
 #include <dhcp/pkt6.h>
+#include <hooks/callout_handle.h>
 
-#include <optional>
-#include <string>
-#include <vector>
-
+#include "kea_hook/rules/lookup.h"
 #include "kea_hook/rules/rule_table.h"
 
 namespace hrpd_sos::hook {
 
-Origin origin_of(const isc::dhcp::Pkt4Ptr& query);
-Origin origin_of(const isc::dhcp::Pkt6Ptr& query);
+/// Keeps the subnet that Kea has just chosen. Later the request has more classes, and the same
+/// choice could not be made again.
+void remember_subnet(Family family, isc::hooks::CalloutHandle& handle);
 
-/// Of the clients of a relay that has this address.
-Origin origin_behind(const IpAddress& relay, const std::vector<std::string>& classes);
+Origin origin_of(const isc::dhcp::Pkt4Ptr& query, const isc::hooks::CalloutHandle& handle);
+Origin origin_of(const isc::dhcp::Pkt6Ptr& query, const isc::hooks::CalloutHandle& handle);
+
+/// For hrpd-sos-lookup. The client's address is taken for a relay's.
+Origin locate(Family family, const Client& client);
 
 }  // namespace hrpd_sos::hook

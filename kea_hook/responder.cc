@@ -68,6 +68,8 @@ public:
         }
     }
 
+    void note_subnet(CalloutHandle& handle) const override { remember_subnet(kFamily, handle); }
+
     void answer(CalloutHandle& handle) const override {
         const PacketPtr shared_query = shared_packet(handle, Dhcp::kQuery);
         const Packet& query = *shared_query;
@@ -80,7 +82,8 @@ public:
         }
         Packet& response = packet(handle, Dhcp::kResponse);
         const bool logs = logs_packets();
-        const Origin origin = rules_.has_subnets() || logs ? origin_of(shared_query) : Origin();
+        const Origin origin =
+            rules_.has_subnets() || logs ? origin_of(shared_query, handle) : Origin();
         const Match match = rules_.parameters().networks.empty()
                                 ? Match()
                                 : rules_.match(query.getClasses(), origin, query.getIface());

@@ -20,6 +20,8 @@ public:
     virtual void request_p_cscf(isc::hooks::CalloutHandle& handle) const = 0;
     /// Does both before Kea parses the request. Kea's classes then see the added request too.
     virtual void repair_and_request_p_cscf(isc::hooks::CalloutHandle& handle) const = 0;
+    /// When Kea has chosen a subnet: keeps it for answer().
+    virtual void note_subnet(isc::hooks::CalloutHandle& handle) const = 0;
     /// Before Kea packs the reply: adds Carrier-ID and P-CSCF for a 3GPP2 client.
     virtual void answer(isc::hooks::CalloutHandle& handle) const = 0;
 };

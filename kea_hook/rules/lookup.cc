@@ -8,12 +8,6 @@
 namespace hrpd_sos::hook {
 namespace {
 
-struct Client {
-    std::vector<std::string> classes;
-    std::optional<IpAddress> address;
-    std::string interface;
-};
-
 Client read_client(Family family, const Field& arguments) {
     Client client;
     arguments.expect_map({"address", "client-class", "interface"});
@@ -29,11 +23,6 @@ Client read_client(Family family, const Field& arguments) {
             name.expect(Value::Kind::string);
             client.classes.push_back(name.value().text);
         }
-    }
-    // Kea puts every client in ALL, and in UNKNOWN unless it has a reservation.
-    client.classes.emplace_back("ALL");
-    if (std::ranges::count(client.classes, "KNOWN") == 0) {
-        client.classes.emplace_back("UNKNOWN");
     }
     if (const auto field = arguments.member("interface")) {
         field->expect(Value::Kind::string);
@@ -70,8 +59,14 @@ Result<Value> look_up(const RuleTable& rules, const Value& arguments, const Loca
         const Finding& first = findings.kept().front();
         return Error{first.message}.in(first.parameter);
     }
-    const Origin origin = client.address ? locate(*client.address, client.classes) : Origin();
-    const Match match = rules.match(client.classes, origin, client.interface);
+    const Origin origin = locate(rules.parameters().family, client);
+    // By the time of the reply, every client is in ALL, and in UNKNOWN unless it has a reservation.
+    std::vector<std::string> classes = client.classes;
+    classes.emplace_back("ALL");
+    if (std::ranges::count(classes, "KNOWN") == 0) {
+        classes.emplace_back("UNKNOWN");
+    }
+    const Match match = rules.match(classes, origin, client.interface);
     Value result = to_value(rules.answer(match.rule));
     result.add("rule", Value::of_string(match.rule_name()));
     result.add("matched-by", matched_by(rules, client, match));

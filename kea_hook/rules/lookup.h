@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -11,8 +12,14 @@
 
 namespace hrpd_sos::hook {
 
-/// Where Kea would take a client to be, from its relay's address and its classes.
-using Locate = std::function<Origin(const IpAddress&, const std::vector<std::string>&)>;
+struct Client {
+    std::vector<std::string> classes;
+    std::optional<IpAddress> address;
+    std::string interface;
+};
+
+/// Where Kea would take a client to be.
+using Locate = std::function<Origin(Family, const Client&)>;
 
 /// What a client with this "address", "client-class" and "interface" would get, and by which rule.
 Result<Value> look_up(const RuleTable& rules, const Value& arguments, const Locate& locate);

@@ -1,7 +1,5 @@
 #include "kea_hook/rules/rule_table.h"
 
-#include <algorithm>
-
 namespace hrpd_sos::hook {
 namespace {
 
@@ -25,7 +23,9 @@ RuleTable::RuleTable(Parameters parameters)
     : parameters_(std::move(parameters)), by_subnet_(index_subnets(parameters_.networks)) {
     for (std::size_t index = 0; index < parameters_.networks.size(); ++index) {
         const Rule& rule = parameters_.networks[index];
-        has_subnets_ = has_subnets_ || !rule.subnets.empty();
+        for (const IpPrefix& prefix : rule.subnets) {
+            by_prefix_.try_emplace(prefix, index);
+        }
         if (rule.client_class) {
             by_class_.try_emplace(*rule.client_class, index);
         }
@@ -40,28 +40,39 @@ const Answer& RuleTable::answer(std::size_t rule) const {
                                               : parameters_.top_level;
 }
 
-std::optional<Match> RuleTable::match_address(const IpAddress& address) const {
-    const auto rule = by_subnet_.longest_match(address);
-    return rule ? std::optional(Match{Match::By::subnet, *rule, address}) : std::nullopt;
+const std::pair<const IpPrefix, std::size_t>* RuleTable::covering(const IpPrefix& prefix) const {
+    for (unsigned length = prefix.length + 1; length-- > 0;) {
+        const auto found = by_prefix_.find({prefix.network.masked(length), length});
+        if (found != by_prefix_.end()) {
+            return &*found;
+        }
+    }
+    return nullptr;
+}
+
+std::optional<Match> RuleTable::match_subnet(const Origin& origin) const {
+    const auto& address = origin.address;
+    if (!origin.subnet || (address && origin.subnet->contains(*address))) {
+        const auto rule = address ? by_subnet_.longest_match(*address) : std::nullopt;
+        return rule ? std::optional(Match{Match::By::subnet, *rule, *address}) : std::nullopt;
+    }
+    const auto* best = covering(*origin.subnet);
+    const auto bits = static_cast<unsigned>(8 * address_size(parameters_.family));
+    const auto* own = address ? covering({*address, bits}) : nullptr;
+    // A rule for a few relays still counts, but not one for a subnet that Kea has passed over.
+    if (own != nullptr &&
+        !(origin.passed_over && own->first.length <= origin.passed_over->length) &&
+        (best == nullptr || own->first.length > best->first.length)) {
+        return Match{Match::By::subnet, own->second, *address};
+    }
+    return best != nullptr
+               ? std::optional(Match{Match::By::subnet, best->second, origin.subnet->network})
+               : std::nullopt;
 }
 
 Match RuleTable::match_location(const Origin& origin, const std::string& interface) const {
-    const auto by_address = origin.address ? match_address(*origin.address) : std::nullopt;
-    if (origin.subnet && !(origin.address && origin.subnet->contains(*origin.address))) {
-        // A rule that names this very address, such as one relay's, is the most particular.
-        const auto is_single = [&](const IpPrefix& prefix) {
-            return prefix.network == origin.address &&
-                   prefix.length == 8 * address_size(parameters_.family);
-        };
-        const bool named =
-            by_address &&
-            std::ranges::any_of(parameters_.networks[by_address->rule].subnets, is_single);
-        if (const auto by_kea = match_address(origin.subnet->network); by_kea && !named) {
-            return *by_kea;
-        }
-    }
-    if (by_address) {
-        return *by_address;
+    if (const auto match = match_subnet(origin)) {
+        return *match;
     }
     if (const auto found = by_interface_.find(interface); found != by_interface_.end()) {
         return {Match::By::interface, found->second};

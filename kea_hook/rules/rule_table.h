@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <unordered_map>
@@ -19,6 +20,8 @@ struct Origin {
     /// The one that Kea has chosen for it. That need not hold the address, as Kea can also go by a
     /// list of relays, an interface or an Interface-Id.
     std::optional<IpPrefix> subnet;
+    /// Another of Kea's subnets, on another link, that does hold the address.
+    std::optional<IpPrefix> passed_over;
 };
 
 /// Which rule a client falls under, and why.
@@ -43,7 +46,7 @@ public:
     const Parameters& parameters() const { return parameters_; }
 
     /// Without them, an Origin makes no difference.
-    bool has_subnets() const { return has_subnets_; }
+    bool has_subnets() const { return !by_prefix_.empty(); }
 
     /// Takes a Match::rule.
     const Answer& answer(std::size_t rule) const;
@@ -64,12 +67,14 @@ public:
 
 private:
     Match match_location(const Origin& origin, const std::string& interface) const;
-    std::optional<Match> match_address(const IpAddress& address) const;
+    std::optional<Match> match_subnet(const Origin& origin) const;
+    /// The longest prefix of any rule that holds all of this one, or null.
+    const std::pair<const IpPrefix, std::size_t>* covering(const IpPrefix& prefix) const;
 
     Parameters parameters_;
     std::unordered_map<std::string, std::size_t> by_class_;
     PrefixTrie by_subnet_;
-    bool has_subnets_ = false;
+    std::map<IpPrefix, std::size_t> by_prefix_;
     std::unordered_map<std::string, std::size_t> by_interface_;
 };
 

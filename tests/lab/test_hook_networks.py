@@ -134,6 +134,31 @@ def test_the_rule_and_the_lookup_follow_keas_list_of_relays(lab, family):
             == "networks[1]"
 
 
+def test_the_rule_of_a_subnet_that_kea_has_passed_over_does_not_count(lab):
+    site = Site(lab, 4)
+    kea = kea_with_marked_subnets(site, relay={"ip-addresses": [IN_NARROW[4]]})
+    parameters = kea.hook()["parameters"]
+    parameters["carrier-id"] = parameters["networks"].pop(1)["carrier-id"]
+    assert kea.reload()["result"] == 0
+    assert subnet_of(site.client.ask(inform(4, SPEC[4], IN_NARROW[4]))) == 2
+
+
+def test_a_class_that_comes_after_keas_choice_does_not_change_the_subnet(lab):
+    site = Site(lab, 4)
+    kea_with_marked_subnets(site, relay={"ip-addresses": [IN_NARROW[4]]},
+                            **{"client-class": "UNKNOWN"})
+    assert subnet_of(site.client.ask(inform(4, SPEC[4], IN_NARROW[4]))) == 3
+
+
+@both_families
+def test_the_rule_and_the_lookup_follow_keas_interface(lab, family):
+    site = Site(lab, family)
+    kea = kea_with_marked_subnets(site, interface="eth0")
+    assert subnet_of(site.client.ask(inform(family, SPEC[family]))) == 2
+    assert kea.command("hrpd-sos-lookup", {"interface": "eth0"})["arguments"]["rule"] \
+        == "networks[1]"
+
+
 def test_the_rule_follows_keas_interface_id(lab):
     site = Site(lab, 6)
     kea_with_marked_subnets(site, **{"interface-id": "ppp7"})

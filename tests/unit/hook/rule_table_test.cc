@@ -15,8 +15,8 @@ const char* const kRules = R"({"carrier-id": "310-120", "networks": [
     {"client-class": "gold", "subnets": ["198.51.100.0/24", "192.0.2.0/24"], "interfaces": ["eth2"]}
 ]})";
 
-hook::Origin in_no_subnet(const IpAddress& address, const std::vector<std::string>& /*classes*/) {
-    return {address};
+hook::Origin in_no_subnet(Family /*family*/, const hook::Client& client) {
+    return {client.address};
 }
 
 TEST_CASE("class, then longest prefix, then interface, then the top level") {
@@ -37,15 +37,21 @@ TEST_CASE("class, then longest prefix, then interface, then the top level") {
     CHECK(good(hook::look_up(rules, json(client), in_no_subnet)).find("rule")->text == rule);
 }
 
-TEST_CASE("Kea's subnet counts where it does not hold the address, unless a rule names just that") {
-    const auto [address, subnet, rule] = GENERATE(table<std::string, std::string, std::string>({
-        {"203.0.113.6", "198.51.100.128/26", "networks[2]"},
-        {"192.0.2.1", "198.51.100.128/26", "networks[2]"},
-        {"203.0.113.7", "198.51.100.128/26", "networks[1]"},
-        {"198.51.100.129", "198.51.100.0/24", "networks[2]"},
-        {"192.0.2.1", "10.0.0.0/8", "networks[5]"},
+TEST_CASE("Kea's subnet counts where it does not hold the address") {
+    using Text = std::string;
+    const auto [address, subnet, passed_over, rule] = GENERATE(table<Text, Text, Text, Text>({
+        {"203.0.113.6", "198.51.100.128/26", "", "networks[2]"},
+        {"203.0.113.6", "198.51.100.0/23", "", "top-level"},
+        {"192.0.2.1", "198.51.100.0/24", "", "networks[1]"},
+        {"192.0.2.1", "10.0.0.0/8", "", "networks[5]"},
+        {"192.0.2.1", "10.0.0.0/8", "192.0.2.0/24", "top-level"},
+        {"203.0.113.7", "198.51.100.128/26", "203.0.113.0/24", "networks[1]"},
+        {"198.51.100.129", "198.51.100.0/24", "", "networks[2]"},
     }));
-    const hook::Origin origin{good(IpAddress::parse(address)), good(IpPrefix::parse(subnet))};
+    hook::Origin origin{good(IpAddress::parse(address)), good(IpPrefix::parse(subnet))};
+    if (!passed_over.empty()) {
+        origin.passed_over = good(IpPrefix::parse(passed_over));
+    }
     const hook::RuleTable rules(parameters(kRules));
     CHECK(rules.match(std::vector<std::string>(), origin, "").rule_name() == rule);
 }

@@ -125,6 +125,7 @@ Server::Server(Family family, const std::string& parameters) : family_(family) {
         HooksManager::registerHook(point);
     }
     HooksManager::registerHook("dhcp" + digit + "_srv_configured");
+    HooksManager::registerHook("subnet" + digit + "_select");
     isc::hooks::HookLibsCollection libraries;
     libraries.emplace_back(HOOK_LIBRARY, Element::fromJSON(parameters));
     if (!HooksManager::loadLibraries(libraries)) {
