@@ -1,6 +1,6 @@
 #include "common/bare_form.h"
 
-#include <algorithm>
+#include <compare>
 
 #include "common/dhcp_message.h"
 #include "common/dhcp_options.h"
@@ -53,10 +53,10 @@ Ending ending(Family family, ByteView message) {
         return {Ending::Kind::broken};
     }
     // Before anything but padding, an 0xff may be another option's data.
-    const ByteView rest = message.subspan(walker.offset());
-    const auto pads = [](auto octet) { return octet == option4::kPad || octet == option4::kEnd; };
-    return !doubtful && std::ranges::all_of(rest, pads) ? Ending{Ending::Kind::clean, rest.size()}
-                                                        : Ending{Ending::Kind::doubtful};
+    if (doubtful || walker.offset() < start_of_padding(message)) {
+        return {Ending::Kind::doubtful};
+    }
+    return {Ending::Kind::clean, message.size() - walker.offset()};
 }
 
 /// Whether the octets at `place`, where the fill belongs, can only be the start of the next option.

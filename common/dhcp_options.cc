@@ -28,6 +28,15 @@ void append_option(Bytes& out, Family family, const Option& option) {
     } while (!rest.empty());
 }
 
+std::size_t start_of_padding(ByteView message) {
+    std::size_t offset = message.size();
+    while (offset > 0 &&
+           (message[offset - 1] == option4::kPad || message[offset - 1] == option4::kEnd)) {
+        --offset;
+    }
+    return offset;
+}
+
 Result<Options> read_options(Family family, ByteView message, std::size_t offset) {
     Options options;
     OptionWalker walker(family, message, offset);

@@ -17,10 +17,12 @@ using OptionCode = std::uint16_t;
 namespace option4 {
 inline constexpr OptionCode kPad = 0;
 inline constexpr OptionCode kSubnetMask = 1;
+inline constexpr OptionCode kTimeOffset = 2;
 inline constexpr OptionCode kRouters = 3;
 inline constexpr OptionCode kDnsServers = 6;
 inline constexpr OptionCode kHostName = 12;
 inline constexpr OptionCode kDomainName = 15;
+inline constexpr OptionCode kInterfaceMtu = 26;
 inline constexpr OptionCode kBroadcastAddress = 28;
 inline constexpr OptionCode kNtpServers = 42;
 inline constexpr OptionCode kVendorInfo = 43;
@@ -37,6 +39,7 @@ inline constexpr OptionCode kClientId = 61;
 inline constexpr OptionCode kRelayInformation = 82;
 inline constexpr OptionCode kSubnetSelection = 118;
 inline constexpr OptionCode kSipServers = 120;
+inline constexpr OptionCode kClasslessRoutes = 121;
 inline constexpr OptionCode kEnd = 255;
 }  // namespace option4
 
@@ -144,6 +147,9 @@ inline bool OptionWalker::next() {
     next_offset_ = offset_ + header + payload_.size();
     return true;
 }
+
+/// The offset from which a message has only Pad and End. Some relays pad with End.
+std::size_t start_of_padding(ByteView message);
 
 /// Copies out the list that starts at `offset`. A missing End is forgiven, as servers forgive it.
 Result<Options> read_options(Family family, ByteView message, std::size_t offset);

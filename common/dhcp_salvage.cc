@@ -25,9 +25,10 @@ public:
           list_(list),
           begin_(begin),
           walked_(OptionWalker(family, list, begin).to_end()),
-          whole_from_(list.size() + 1) {
+          padding_(start_of_padding(list)),
+          rest_(list.size() + 1) {
         for (std::size_t offset = list.size() + 1; offset-- > begin;) {
-            whole_from_[offset] = starts_whole_list(offset);
+            rest_[offset] = rest_from(offset);
         }
     }
 
@@ -37,14 +38,18 @@ public:
     }
 
 private:
+    /// What a walk from some offset finds. Any 0xff may be End, but less likely so before a tail.
+    enum class Rest : std::uint8_t { broken, whole_before_tail, whole };
+
     std::optional<std::size_t> add_broken(Options& options) const {
         for (OptionWalker option(family_, list_, begin_); option.next();) {
             const Shape shape = shape_of(family_, option.code(), option.payload());
             if (may_end_sooner(option, shape) || missing_fill(family_, list_, option.offset())) {
                 return option.offset();
             }
-            const bool may_go_on = shape != Shape::closed &&
-                                   any_whole_from(option.next_offset() + 1, list_.size() + 1);
+            const auto later = std::span(rest_).subspan(option.next_offset() + 1);
+            const bool may_go_on =
+                shape != Shape::closed && std::ranges::find(later, Rest::whole) != later.end();
             // If the length octet itself is lost, the payload has shifted. An encoding octet would
             // show that, so with one, the values so far are true in any case.
             if (!may_go_on || (shape == Shape::open && option.code() == option4::kSipServers)) {
@@ -71,36 +76,34 @@ private:
         return damage;
     }
 
-    bool starts_whole_list(std::size_t offset) const {
+    Rest rest_from(std::size_t offset) const {
         if (family_ == Family::ipv4 && offset < list_.size() && list_[offset] == option4::kPad) {
-            return whole_from_[offset + 1];
-        }
-        if (const auto end = missing_fill(family_, list_, offset); end && whole_from_[*end]) {
-            return true;
+            return rest_[offset + 1];
         }
         OptionWalker option(family_, list_, offset);
-        // No assigned DHCPv6 code ends in a zero octet, so zeros do not pass for an option.
-        return option.next() ? whole_from_[option.next_offset()] && option.code() % 256 != 0
-                             : option.well_formed();
+        Rest rest = Rest::broken;
+        if (option.next()) {
+            // No assigned DHCPv6 code ends in a zero octet, so zeros do not pass for an option.
+            rest = option.code() % 256 != 0 ? rest_[option.next_offset()] : rest;
+        } else if (option.well_formed()) {
+            rest = offset >= padding_ ? Rest::whole : Rest::whole_before_tail;
+        }
+        const auto bare_end = missing_fill(family_, list_, offset);
+        return bare_end ? std::max(rest, rest_[*bare_end]) : rest;
     }
 
     /// Whether the option may have lost an octet, or have a length that is too great.
     bool may_end_sooner(const OptionWalker& option, Shape shape) const {
         const ByteView payload = option.payload();
         const std::size_t start = option.next_offset() - payload.size();
+        // The least doubt counts against an option whose values are used.
+        const OptionCode code = option.code();
+        const bool is_used = code == option4::kSipServers || code == option4::kVendorInfo ||
+                             code == option4::kDnsServers;
         for (std::size_t size = 0; size < payload.size(); ++size) {
-            if (whole_from_[start + size] &&
-                (shape != Shape::closed || size == 0 || size + 1 == payload.size() ||
-                 shape_of(family_, option.code(), payload.first(size)) != Shape::unfamiliar)) {
-                return true;
-            }
-        }
-        return false;
-    }
-
-    bool any_whole_from(std::size_t begin, std::size_t end) const {
-        for (std::size_t offset = begin; offset < end; ++offset) {
-            if (whole_from_[offset]) {
+            if (rest_[start + size] >= (is_used ? Rest::whole_before_tail : Rest::whole) &&
+                (shape != Shape::closed || size + 1 == payload.size() ||
+                 shape_of(family_, code, payload.first(size)) != Shape::unfamiliar)) {
                 return true;
             }
         }
@@ -121,8 +124,8 @@ private:
         return 0;
     }
 
-    /// Whether familiar options of a reply fill that span. The last may go on past an 0xff which
-    /// has passed for End, as a netmask does.
+    /// Whether familiar options of a reply fill that span. The last may go on with what has passed
+    /// for End or Pad, as a netmask and the fill do.
     bool are_options(std::size_t begin, std::size_t end) const {
         for (OptionWalker option(family_, list_, begin); option.next();) {
             const Shape shape = shape_of(family_, option.code(), option.payload());
@@ -130,8 +133,10 @@ private:
                 return false;
             }
             if (option.next_offset() >= end) {
-                return option.next_offset() == end ||
-                       (end == walked_.offset() && shape == Shape::closed && whole_from_[begin]);
+                const ByteView beyond = list_.first(option.next_offset()).subspan(end);
+                return beyond.empty() || (shape == Shape::closed && rest_[begin] != Rest::broken &&
+                                          (end == walked_.offset() ||
+                                           std::ranges::all_of(beyond, std::logical_not())));
             }
         }
         return false;
@@ -150,7 +155,9 @@ private:
     ByteView list_;
     std::size_t begin_;
     OptionWalker walked_;
-    std::vector<bool> whole_from_;
+    std::size_t padding_;
+    /// For each offset.
+    std::vector<Rest> rest_;
 };
 
 /// The parts of a split option are joined (RFC 3396), which would spoil one that is sent twice.

@@ -21,6 +21,7 @@ bool is_list_of(std::size_t item_size, ByteView payload) {
 }
 
 bool is_text(ByteView payload) {
+    payload = payload.first(payload.size() - (!payload.empty() && payload.back() == 0 ? 1 : 0));
     return !payload.empty() &&
            std::ranges::all_of(payload, [](auto octet) { return octet >= ' ' && octet <= '~'; });
 }
@@ -46,9 +47,11 @@ Shape shape4(OptionCode code, ByteView payload) {
     case kOverload:
     case kMessageType:
         return closed_if(payload.size() == 1);
+    case kInterfaceMtu:
     case kMaxMessageSize:
         return closed_if(payload.size() == 2);
     case kSubnetMask:
+    case kTimeOffset:
     case kBroadcastAddress:
     case kLeaseTime:
     case kServerId:
@@ -68,6 +71,8 @@ Shape shape4(OptionCode code, ByteView payload) {
     case kHostName:
     case kDomainName:
         return open_if(is_text(payload));
+    case kClasslessRoutes:  // RFC 3442: a prefix length comes first.
+        return open_if(payload.size() >= 5 && payload[0] <= 32);
     case kParameterRequest:
         return open_if(!payload.empty());
     case kRelayInformation:

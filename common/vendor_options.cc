@@ -27,11 +27,11 @@ struct Reading {
 /// In the spec form the fill follows the digits. If one digit is lost, the fill moves up, and its
 /// first zero would pass for the end of a five-digit value.
 bool fill_has_moved_up(Family family, ByteView from_digits) {
+    const ByteView rest = from_digits.subspan(kMccMncSize);
     const std::size_t fill = option_header_size(family);
-    return from_digits.size() > kMccMncSize && from_digits[kMccMncSize - 1] == 0 &&
-           from_digits[kMccMncSize] == 0 &&
-           (from_digits.size() < kMccMncSize + fill ||
-            read_number(from_digits, kMccMncSize, fill) != 0);
+    // With room for another sub-option, a zero may be the start of its code.
+    return from_digits[kMccMncSize - 1] == 0 && !rest.empty() && rest.size() <= fill &&
+           rest[0] == 0 && (rest.size() < fill || rest.back() != 0);
 }
 
 Reading read_sub_options(Family family, ByteView list, Framing framing) {

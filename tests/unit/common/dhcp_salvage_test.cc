@@ -82,6 +82,19 @@ TEST_CASE("a length that runs past the end costs its option and all that follow"
               std::to_string((v4 ? 240 : 4) + before.size() / 2));
 }
 
+TEST_CASE("the 0xff of a netmask, a broadcast address or a client id costs a cut reply nothing") {
+    const std::string whole = "350105 0104ffffffff 1c04c00002ff 0604c0000235" + kOptions4[4] +
+                              "3d0fff0000000100030001020000000001" + kOptions4[5];
+    const std::string rest = GENERATE("", "3304");
+    CHECK(salvaged(Family::ipv4, message(Family::ipv4, whole + rest)) == to_hex(hex(whole + "ff")));
+}
+
+TEST_CASE("a lost octet gives no false address before a stale tail either") {
+    CHECK(salvaged(Family::ipv4,
+                   message(Family::ipv4, "350105 7805 01c00002 3604c0000202 ff 0a0b")) ==
+          "350105ff");
+}
+
 TEST_CASE("nothing after End counts") {
     const std::string start = "350105" + kOptions4[1];
     const std::string tail = GENERATE("780501cb007163ff", "c0 780501cb007163 ff 0000",
@@ -98,11 +111,15 @@ TEST_CASE("an option that has swallowed End gives no false address") {
 }
 
 TEST_CASE("an address list that has swallowed the next options ends before them") {
-    const std::string next = GENERATE("0604c0000235 0304c0000201", "0f0a6578616d706c652e6465",
-                                      "0608c0000235c0000236 0104ffffff00");
+    const std::string next =
+        GENERATE("0604c0000235 0304c0000201", "0f0a6578616d706c652e6465",
+                 "0608c0000235c0000236 0104ffffff00", "020400000e10 0304c0000201");
     const Bytes wire = message(Family::ipv4, "350105 7811 01c0000205" + next + "ff");
     CHECK(salvaged(Family::ipv4, wire) == "350105780501c0000205ff");
     CHECK(salvage_reply(Family::ipv4, wire).damage == Damage::lost_options);
+
+    CHECK(salvaged(Family::ipv4, message(Family::ipv4, "7815 01c0000205" + kOptions4[4] + "ff")) ==
+          "780501c0000205ff");
 
     const std::string swallowed = "0020000400001c20 0053000400000e10";
     CHECK(salvaged(Family::ipv6, message(Family::ipv6, "00160020" + kOptions6[4].substr(8) +
