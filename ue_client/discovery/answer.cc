@@ -17,8 +17,8 @@ Answer fill_gaps(const Answer& base, const Answer& other) {
     // The P-CSCF's answer names the server, and its DNS servers are the ones that know the names.
     Answer merged = takes_p_cscf || (base.p_cscf.empty() && takes_carrier) ? other : base;
     merged.carrier = takes_carrier ? other.carrier : base.carrier;
-    if (merged.dns_servers.empty() && merged.damaged()) {
-        merged.dns_servers = takes_p_cscf ? base.dns_servers : other.dns_servers;
+    if (merged.dns_servers.empty() && (merged.damaged() || takes_carrier || takes_p_cscf)) {
+        merged.dns_servers = base.dns_servers.empty() ? other.dns_servers : base.dns_servers;
     }
     if (takes_carrier || takes_p_cscf) {
         merged.damage = std::max(merged.damage, other.damage);
@@ -26,11 +26,14 @@ Answer fill_gaps(const Answer& base, const Answer& other) {
     return merged;
 }
 
-/// Damage can cut a list short, so a damaged reply's list need only start like the known one.
+/// Damage can leave hosts out, so then only a new host counts.
 bool names_other_p_cscfs(const Answer& known, const Answer& news) {
-    const auto [ours, theirs] = std::ranges::mismatch(known.p_cscf, news.p_cscf);
+    const auto is_new = [&](const SipHost& host) {
+        return std::ranges::count(known.p_cscf, host) == 0;
+    };
     return !news.p_cscf.empty() && !known.p_cscf.empty() &&
-           (theirs != news.p_cscf.end() || (ours != known.p_cscf.end() && !news.damaged()));
+           (news.damaged() ? std::ranges::any_of(news.p_cscf, is_new)
+                           : news.p_cscf != known.p_cscf);
 }
 
 Answer with_faults_of(const Answer& news, Answer answer) {
@@ -62,7 +65,9 @@ Answer combine(const Answer& first, const Answer& second) {
 Answer update(const Answer& known, const Answer& news, bool may_have_moved) {
     const bool same_carrier = news.carrier && news.carrier == known.carrier;
     const bool other_carrier = news.carrier && known.carrier && !same_carrier;
-    const bool contradicts = other_carrier || names_other_p_cscfs(known, news);
+    const bool comparable = same_carrier || (!news.p_cscf.empty() && !known.p_cscf.empty());
+    const bool contradicts =
+        other_carrier || names_other_p_cscfs(known, news) || (may_have_moved && !comparable);
     const bool is_firm = !may_have_moved && !known.damaged();
     if (news.damaged() && (is_firm || !contradicts)) {
         return with_faults_of(news, other_carrier ? known : fill_gaps(known, news));

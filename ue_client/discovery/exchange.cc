@@ -119,6 +119,7 @@ void Exchange::begin_round() {
     gathered_.reset();
     hold_until_.reset();
     published_ = false;
+    decided_ = false;
     objection_.clear();
 }
 
@@ -229,21 +230,20 @@ void Exchange::object_to(const IpAddress& server, const std::string& why) {
 void Exchange::take(TimePoint now, const Answer& reply) {
     const bool same_server =
         answer_ && answer_->server == reply.server && answer_->server_duid == reply.server_duid;
-    const bool renews = !published_ && same_server && reply.whole();
+    const bool renews = !decided_ && same_server && reply.whole();
     gathered_ = gathered_ && !renews ? combine(*gathered_, reply) : reply;
     if (reply.carrier && reply.carrier != gathered_->carrier) {
         object_to(reply.server, "its Carrier-ID " + reply.carrier->to_string() + " disagrees");
     }
 
-    const bool last_word = reply.carrier || both_forms_done_;
+    const bool last_word = (reply.carrier || both_forms_done_) && !reply.damaged();
     // After a move, the server that gave the old answer is not there to be waited for.
     const bool ends_doubt =
         (in_doubt_ || doubt_at_) && answer_ &&
         (!reply.p_cscf.empty() || (reply.carrier && reply.carrier != answer_->carrier));
     const bool improves = !answer_ || (gathered_->complete() && !answer_->complete()) ||
                           (answer_->p_cscf.empty() && !gathered_->p_cscf.empty());
-    if (published_ || improves || ends_doubt || (same_server && last_word) ||
-        gathered_->damaged()) {
+    if (decided_ || improves || ends_doubt || (same_server && last_word) || gathered_->damaged()) {
         publish();
     } else {
         hold_until_ =
@@ -264,14 +264,15 @@ void Exchange::drop_answer(TimePoint now) {
 void Exchange::publish() {
     const Answer& news = gathered_.value();
     answer_ = answer_ ? update(*answer_, news, in_doubt_ || doubt_at_) : news;
-    disputed_ = news.carrier && news.carrier != answer_->carrier && answer_->carrier->is_assigned();
     // A carrier that is only kept from before says nothing of where the UE is now.
     if (news.carrier || !answer_->carrier) {
+        disputed_ = news.carrier != answer_->carrier && answer_->carrier->is_assigned();
         inherited_ = false;
         in_doubt_ = false;
         doubt_at_.reset();
     }
     published_ = true;
+    decided_ = decided_ || !news.damaged();
     hold_until_.reset();
 }
 

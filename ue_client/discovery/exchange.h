@@ -122,6 +122,8 @@ private:
     /// What this round has gathered. It is held back while an earlier round's answer is better.
     std::optional<Answer> gathered_;
     bool published_ = false;
+    /// What was published was not damaged, so the earlier round's server is no longer waited for.
+    bool decided_ = false;
     Deadline hold_until_;
     std::string objection_;
 };

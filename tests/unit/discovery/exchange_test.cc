@@ -375,6 +375,44 @@ TEST_CASE("what is damaged or partial takes nothing away from a whole answer") {
     CHECK(sim.exchange.answer().value().faults.empty());
 }
 
+TEST_CASE("a damaged reply does not hand the link to a second server") {
+    Simulation sim(GENERATE(Family::ipv4, Family::ipv6));
+    sim.next_request();
+    sim.answer();
+    sim.refresh();
+    Bytes cut = sim.reply({});
+    cut.resize(cut.size() - 3);
+    sim.deliver(cut);
+    sim.answer({"460003", 9, 3});
+    sim.deliver(cut);
+    CHECK(sim.known() == "310-120 5");
+    sim.answer();
+    CHECK(sim.wait(23h) == 0);
+    CHECK(sim.known() == "310-120 5");
+}
+
+TEST_CASE("the doubt from a damaged reply outlasts replies that name no carrier") {
+    Simulation sim(GENERATE(Family::ipv4, Family::ipv6));
+    sim.next_request();
+    sim.answer();
+    for (const Content& content : {Content{"460003", 9}, Content{nullptr, 9}}) {
+        sim.refresh();
+        Bytes wire = sim.reply(content);
+        wire.resize(sim.v4 ? wire.size() - 1 : wire.size() + 1);
+        sim.deliver(wire);
+        CHECK(sim.known() == "310-120 5 in doubt");
+    }
+}
+
+TEST_CASE("after a move, a damaged reply neither shortens a list nor mixes two networks") {
+    const SipHost name = good(HostName::parse("a.example"));
+    const SipHost address = good(IpAddress::parse("2001:db8::5"));
+    const Answer cut{.p_cscf = {address}, .damage = Damage::lost_options};
+    const Answer known{.carrier = good(CarrierId::parse("310-120")), .p_cscf = {name, address}};
+    CHECK(update(known, cut, true).p_cscf.size() == 2);
+    CHECK_FALSE(update({.carrier = known.carrier}, cut, true).carrier);
+}
+
 TEST_CASE("after a sign of a move, a damaged reply counts for what it shows") {
     Simulation sim(GENERATE(Family::ipv4, Family::ipv6));
     sim.next_request();
