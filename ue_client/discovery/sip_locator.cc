@@ -151,8 +151,17 @@ bool SipLocator::is_first_question(const DnsQuestion& question) const {
            std::ranges::count(default_offers(), question.name, &TransportOffer::srv_name) != 0;
 }
 
+bool SipLocator::has_open_lead() const {
+    return std::any_of(entries_.begin(), entries_.end(), [this](const auto& item) {
+        return !item.second.answered && !is_first_question(item.first);
+    });
+}
+
 bool SipLocator::falls_short_of(const std::set<DnsQuestion>& basis, bool patient) const {
     const bool by_srv = std::ranges::count(basis, DnsType::srv, &DnsQuestion::type) != 0;
+    if (patient && by_srv && !by_srv_ && has_open_lead()) {
+        return true;
+    }
     return std::any_of(entries_.begin(), entries_.end(), [&](const auto& item) {
         const auto& [question, entry] = item;
         if (basis.contains(question)) {
@@ -196,7 +205,8 @@ void SipLocator::derive_targets(TimePoint now) {
     if (targets.empty()) {
         targets = targets_by_srv(now, default_offers());
     }
-    if (targets.empty()) {
+    const bool by_srv = !targets.empty();
+    if (!by_srv) {
         targets = targets_by_address(now, offers);
     }
     cut_to_limit(targets);
@@ -208,8 +218,9 @@ void SipLocator::derive_targets(TimePoint now) {
         !resolving_ && std::all_of(entries_.begin(), entries_.end(), [](const auto& item) {
             return item.second.ask_at || !item.second.failure.empty();
         });
-    if (whole || !settled_once_) {
+    if ((whole || !settled_once_) && (by_srv || !by_srv_ || !has_open_lead())) {
         targets_ = std::move(targets);
+        by_srv_ = by_srv;
     }
     if (!resolving_) {
         settled_once_ = !targets_.empty();

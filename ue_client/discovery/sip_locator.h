@@ -66,6 +66,8 @@ private:
 
     /// One of those that are asked at the start, as against one that a record has led to.
     bool is_first_question(const DnsQuestion& question) const;
+    /// Whether a record has led to a question that has had no answer, only silence or failure.
+    bool has_open_lead() const;
     void derive_targets(TimePoint now);
     const DnsReply& need(TimePoint now, const std::string& name, DnsType type);
     static std::vector<TransportOffer> offers_in(std::vector<NaptrRecord> records);
@@ -82,6 +84,8 @@ private:
     std::uint32_t seed_;
     std::map<DnsQuestion, Entry> entries_;
     std::vector<Target> targets_;
+    /// As against the name's own addresses.
+    bool by_srv_ = false;
     bool resolving_ = true;
     bool settled_once_ = false;
 };

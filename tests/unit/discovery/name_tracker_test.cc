@@ -149,6 +149,11 @@ TEST_CASE("after a move, the name's own address does not stand in for known SRV 
         CHECK(srv("b.example.com") == "192.0.2.5:5070/udp");
         CHECK(reply("b.example.com", DnsType::a, address("192.0.2.6")) == "192.0.2.6:5070/udp");
     }
+    SECTION("but not to ones that cannot be resolved") {
+        srv("b.example.com");
+        now += 2s;
+        CHECK(reply("b.example.com", DnsType::a, {.failure = "timeout"}) == "192.0.2.5:5070/udp");
+    }
     SECTION("which outlast a failure") {
         now += 20s;
         CHECK(reply("_sip._udp.example.com", DnsType::srv, {.failure = "timeout"}) ==
