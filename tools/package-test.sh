@@ -38,8 +38,8 @@ try_packages() {
 }
 
 # As a user who may run nothing as root but apt-get, in a clone of the last commit.
-try_readme() {
-    local commands
+readme_on() {
+    local commands suite=$1
     commands=$(git show HEAD:README.md | grep -E '^ *\./dev ' | sed -n 1,2p)
     if [[ $commands != *'./dev demo'*'./dev test'* ]]; then
         echo "dev: the README does not begin with ./dev demo and ./dev test" >&2
@@ -62,6 +62,12 @@ try_readme() {
             $1
             git status --short >../changes
             diff /dev/null ../changes"' sh "$commands"
+}
+
+# On the releases that the README names.
+try_readme() {
+    readme_on bookworm
+    readme_on trixie
 }
 
 (($#)) || set -- packages readme
