@@ -71,7 +71,7 @@ TEST_CASE("a length that runs past the end costs its option and all that follow"
     const bool v4 = family == Family::ipv4;
     auto options = v4 ? kOptions4 : kOptions6;
     options.erase(options.begin() + 3);  // a name, which could hide what follows it
-    const std::size_t index = GENERATE(0, 1, 2, 3, 4);
+    const int index = GENERATE(0, 1, 2, 3, 4);
     const std::string before = joined({options.begin(), options.begin() + index});
     options.at(index).replace(v4 ? 2 : 6, 2, "f0");
     const std::string end = v4 ? "ff" : "";

@@ -228,7 +228,7 @@ TEST_CASE("property: one fault in a reply neither invents a value nor loses one 
             }
         }
     }
-    CHECK(judged > kReplies * 200);
+    CHECK(judged > std::size_t{200} * kReplies);
     CHECK(salvaged > judged / 10);  // To refuse every damaged reply would pass the rest.
 }
 
