@@ -31,6 +31,11 @@ find_package_handle_standard_args(Kea
 if(Kea_FOUND AND NOT TARGET Kea::Kea)
     add_library(Kea::Kea INTERFACE IMPORTED)
     target_include_directories(Kea::Kea INTERFACE "${Kea_INCLUDE_DIR}" "${Kea_BOOST_INCLUDE_DIR}")
+    # From 3.0, the header of Kea's configuration brings inline calls into OpenSSL.
+    if(Kea_VERSION VERSION_GREATER_EQUAL 3.0)
+        find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+        target_link_libraries(Kea::Kea INTERFACE OpenSSL::Crypto)
+    endif()
     if(NOT EXISTS "${Kea_INCLUDE_DIR}/dhcpsrv/cfg_globals.h")
         target_include_directories(Kea::Kea INTERFACE "${CMAKE_CURRENT_LIST_DIR}/kea-2.2")
     endif()
