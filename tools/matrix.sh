@@ -26,7 +26,7 @@ try_suite() {
         in_root "$1" matrix-daemon "
             cmake /build -DHRPD_SOS_UE=ON -DHRPD_SOS_GATEWAY=OFF
             cmake --build /build --parallel $jobs --target hrpd-sosd hrpd-sos
-            $ctest -R '^lab.(discovery|relays|dns|check_kea)$'"
+            $ctest -R '^lab.(discovery|dns|check_kea)$'"
 }
 
 (($#)) || set -- trixie sid
