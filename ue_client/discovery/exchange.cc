@@ -256,6 +256,7 @@ void Exchange::drop_answer(TimePoint now) {
     answer_.reset();
     in_doubt_ = false;
     disputed_ = false;
+    published_ = false;
     if (hold_until_) {
         hold_until_ = now;
     }

@@ -404,6 +404,20 @@ TEST_CASE("the doubt from a damaged reply outlasts replies that name no carrier"
     }
 }
 
+TEST_CASE("an answer that is dropped after a damaged reply is asked for again") {
+    Simulation sim(GENERATE(Family::ipv4, Family::ipv6));
+    sim.next_request();
+    sim.answer();
+    sim.refresh();
+    Bytes cut = sim.reply({"460003", 9});
+    cut.resize(cut.size() - 3);
+    sim.deliver(cut);
+    sim.exchange.drop_answer(sim.now);
+    CHECK(sim.wait(2min) > 3);
+    sim.answer({"460003", 9});
+    CHECK(sim.known() == "460-003 9");
+}
+
 TEST_CASE("after a move, a damaged reply neither shortens a list nor mixes two networks") {
     const SipHost name = good(HostName::parse("a.example"));
     const SipHost address = good(IpAddress::parse("2001:db8::5"));
