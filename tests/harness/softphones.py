@@ -4,12 +4,14 @@ import abc
 import json
 import os
 import socket
+import time
 from pathlib import Path
 
 from .environment import program
 from .host import Host
 from .process import Process
 from .tone import ends_with_tone, recorded_samples, write_tone
+from .waiting import wait_until
 
 # What must not reach the network.
 USER, NAME = "kitchen", "Ground Floor"
@@ -126,7 +128,6 @@ class Linphone(Softphone):
         config.write_text("\n".join([
             "[sip]", "sip_port=5082", "sip_tcp_port=0", "sip_tls_port=0", "default_proxy=0",
             "register_only_when_network_is_up=0", "[sound]", "echocancellation=0",
-            f"hold_music={self.tone_file}",  # Linphone 5.3 plays this, whatever `play` says.
             "[proxy_0]", f"reg_proxy=<sip:{gateway}>",
             f'reg_identity="{NAME}" <sip:{USER}@{gateway}>', "reg_sendregister=1", ""]))
         keyboard = self.folder / "keyboard"
@@ -140,12 +141,19 @@ class Linphone(Softphone):
         self.command(f"play {self.tone_file}")
         self.command(f"record {self.recording()}")
         while True:
+            time.sleep(0.3)  # With readline, it does no SIP until the keyboard has been idle.
             self.command("status register")
             if "registered, " in self.process.wait_for_line("registered"):
                 break
 
     def command(self, line: str) -> None:
+        # Built without readline, as in Debian 13, it loses a line if the next comes too soon.
+        def prompts() -> int:
+            return self.process.log().count("linphonec> ")
+
+        before = wait_until(prompts, "linphonec's prompt")
         os.write(self._keyboard, f"{line}\n".encode())
+        wait_until(lambda: prompts() > before, f"linphonec to take {line!r}")
 
     def dial(self, number: str) -> None:
         self.recording().unlink(missing_ok=True)
