@@ -203,7 +203,8 @@ def test_with_no_descriptor_left_it_serves_whom_it_has_and_recovers(lab, network
     session = network.attach(lab.host("ue"), families=())
     daemon = capped(session.ue)
     held = connect(daemon)
-    assert answers(held)
+    # UBSan needs a pipe the first time it checks a type, so one reply must be wholly done with.
+    assert answers(held) and answers(held)
 
     resource.prlimit(daemon.process.pid, resource.RLIMIT_NOFILE, (4, 1024))
     waiting = connect(daemon)
