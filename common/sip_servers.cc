@@ -209,8 +209,8 @@ SipServers decode_option_120(ByteView payload) {
     }
     if (payload[0] == kEncodingAddresses) {
         // Without the encoding octet, a name such as p.example.net starts like addresses.
-        if (const SipServers names = decode_option_21(payload);
-            payload.size() > 1 + address_size(Family::ipv4) && names.faults.empty()) {
+        if (payload.size() > 1 + address_size(Family::ipv4) && payload.back() == 0 &&
+            decode_option_21(payload).faults.empty()) {
             return {{}, {{"it holds a name, but no encoding octet"}}};
         }
         return decode_addresses(Family::ipv4, payload.subspan(1));
