@@ -1,7 +1,6 @@
 #include "kea_hook/config_check/option_data.h"
 
 #include <algorithm>
-#include <functional>
 
 #include "common/hex.h"
 #include "common/text.h"
@@ -31,6 +30,9 @@ std::optional<Bytes> raw_octets(std::string_view data) {
 std::optional<Bytes> octets_of(std::string_view type, std::string_view value) {
     if (type == "binary") {
         return raw_octets(value);
+    }
+    if (type == "string") {
+        return Bytes(value.begin(), value.end());
     }
     if (const auto name = HostName::parse(value); name && type == "fqdn") {
         return name->encode();

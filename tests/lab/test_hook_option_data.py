@@ -60,6 +60,7 @@ def test_what_a_device_can_read_draws_no_warning(lab, settings, payload):
     defined("fqdn", "pcscf.example.net"), defined("fqdn", "p.ims.local"),
     defined("string", "192.0.2.5"), record("uint8, ipv4-address", "0, 192.0.2.5"),
     record("uint16, ipv4-address", "1, 192.0.2.5"), raw("C0000205"), raw("'192.0.2.5'"),
+    defined("record", "0, pcscf.example.net", **{"record-types": "uint8, string"}),
     {**defined("ipv4-address", ""), **raw("01C0000205")}])
 def test_what_no_device_can_read_is_warned_of_and_counted(lab, settings):
     sent, [warning], count, [logged] = outcome(lab, 4, settings)
