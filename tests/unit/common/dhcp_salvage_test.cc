@@ -9,7 +9,7 @@ namespace {
 
 const std::vector<std::string> kOptions4{"350105",
                                          "3604c0000202",
-                                         "330400015180",
+                                         "0104ffffff80",
                                          "0f076578616d706c65",
                                          "2b100000159f0004000a3331303132300000",
                                          "780901c0000205c0000206",
@@ -51,7 +51,7 @@ TEST_CASE("a whole reply is salvaged as it is") {
     CHECK(reply.damage == Damage::none);
 }
 
-TEST_CASE("a reply that is cut anywhere keeps exactly the options before the cut") {
+TEST_CASE("a reply that is cut anywhere keeps exactly the certain options before the cut") {
     const Family family = GENERATE(Family::ipv4, Family::ipv6);
     const bool v4 = family == Family::ipv4;
     std::string whole;
@@ -59,8 +59,10 @@ TEST_CASE("a reply that is cut anywhere keeps exactly the options before the cut
         // Without its fill, option 17 is whole in the bare form.
         const std::size_t fill = option == kOptions6[2] ? 8 : 0;
         for (std::size_t digits = 0; digits < option.size() - fill; digits += 2) {
+            // "02 0104 ff" is also a server identifier that lost an octet, an option 2 and End.
+            const bool ambiguous = option == kOptions4[2] && digits > 4;
             CHECK(salvaged(family, message(family, whole + option.substr(0, digits))) ==
-                  whole + (v4 ? "ff" : ""));
+                  (ambiguous ? kOptions4[0] : whole) + (v4 ? "ff" : ""));
         }
         whole += option;
     }
