@@ -78,7 +78,7 @@ struct Attachment {
     std::uint32_t carrier_losses = 0;
     std::uint8_t prefix_length = 0;
     IpAddress peer;
-    /// The interface has had a default route.
+    /// The interface has had a default route. The change to true makes the link ask DNS again.
     bool routed = false;
     /// Counts the networks, usable or not, and the routers that have appeared after an older one.
     unsigned networks_added = 0;
