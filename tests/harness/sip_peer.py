@@ -13,6 +13,8 @@ from .waiting import PATIENCE
 
 Place = tuple[str, int]
 
+KEEP_ALIVE = b"\r\n\r\n"
+
 
 def token() -> str:
     return uuid.uuid4().hex[:12]
@@ -82,7 +84,8 @@ class Message:
 class SipPeer:
     """Listens on UDP, and with `tcp` on TCP too. With `tcp` its own requests go that way.
 
-    It repeats nothing, and hides the repeats of others; `received` has them all.
+    It repeats nothing, and hides the repeats of others; `received` has them all. Keep-alives are
+    only counted, in `keep_alives`.
     """
 
     def __init__(self, host: Host, address: str, port: int = SIP_PORT, tcp: bool = False) -> None:
@@ -93,6 +96,7 @@ class SipPeer:
         self.transport = "TCP" if tcp else "UDP"
         self.uri = f"sip:peer@{host_and_port(*self.place)}" + (";transport=tcp" if tcp else "")
         self.received: list[Message] = []
+        self.keep_alives = 0
         self._unread: list[Message] = []
         self._streams: dict[socket.socket, tuple[Place, bytes]] = {}
         self._listener = host.open_socket(family_of(address), socket.SOCK_STREAM) if tcp else None
@@ -125,7 +129,8 @@ class SipPeer:
         for one in ready:
             if one is self.udp:
                 data, source = one.recvfrom(65536)
-                self._take(Message(data.decode(errors="replace"), source[:2]))
+                if data := self._without_keep_alives(data):
+                    self._take(Message(data.decode(errors="replace"), source[:2]))
             elif one is self._listener:
                 accepted, source = one.accept()
                 self._streams[self.host.cleanup.enter_context(accepted)] = (source[:2], b"")
@@ -183,19 +188,25 @@ class SipPeer:
             self._unread.append(message)
         self.received.append(message)
 
+    def _without_keep_alives(self, data: bytes) -> bytes:
+        while data.startswith(KEEP_ALIVE):
+            self.keep_alives += 1
+            data = data.removeprefix(KEEP_ALIVE)
+        return data
+
     def _read_stream(self, stream: socket.socket) -> None:
         source, data = self._streams.pop(stream)
         try:
             block = stream.recv(65536)
         except ConnectionResetError:
             return
-        data += block
+        data = self._without_keep_alives(data + block)
         while found := re.match(rb"(?is).*?\r\nContent-Length: *(\d+).*?\r\n\r\n", data):
             size = found.end() + int(found[1])
             if len(data) < size:
                 break
             self._take(Message(data[:size].decode(errors="replace"), source, stream))
-            data = data[size:]
+            data = self._without_keep_alives(data[size:])
         if block:
             self._streams[stream] = (source, data)
 
