@@ -16,6 +16,7 @@ from harness.gateway import GATEWAY, start_gateway
 from harness.sip_peer import Dialog, Place, SipPeer, sdp
 from harness.tone import FRAME, rtp_packet
 
+from .gateway_failover import failover
 from .report import Spread, memory_kib, print_machine, print_table
 from .ue_footprint import WATCHDOG, count_watchdog_messages, verdict, wake_ups
 
@@ -202,7 +203,7 @@ def long_use() -> None:
             ["other wake-ups", woken - fed, verdict(woken - fed, 0)]])
 
 
-PARTS = {part.__name__: part for part in (setup, media, long_use)}
+PARTS = {part.__name__: part for part in (setup, media, failover, long_use)}
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):
