@@ -10,6 +10,10 @@ namespace {
 
 using namespace std::string_view_literals;
 
+constexpr std::string_view kRegisterAction = "emergency-registration";
+constexpr std::string_view kAnonymousAction = "anonymous-emergencycall";
+constexpr std::string_view kRestorationAction = "initial-registration";
+
 bool says_emergency(const Failure& failure) {
     return failure.status == kAlternativeService && !failure.restoration;
 }
@@ -32,12 +36,19 @@ std::string_view to_string(SipRequest request) {
 
 void Failure::set_action(std::string_view action) {
     const std::string name = to_lower(trim(action));
-    if (name == "emergency-registration") {
+    if (name == kRegisterAction) {
         asked = Registration::emergency;
-    } else if (name == "anonymous-emergencycall") {
+    } else if (name == kAnonymousAction) {
         asked = Registration::none;
     }
-    restoration = name == "initial-registration";
+    restoration = name == kRestorationAction;
+}
+
+std::string_view Failure::action() const {
+    if (asked) {
+        return asked == Registration::none ? kAnonymousAction : kRegisterAction;
+    }
+    return restoration ? kRestorationAction : "";
 }
 
 void Failure::set_contact(std::string_view contact) {

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "common/boot_time.h"
 #include "ue_client/discovery/status.h"
 #include "ue_client/numbers/classification.h"
 
@@ -35,11 +36,17 @@ struct Failure {
     SipRequest request = SipRequest::invite;
     /// That of the final response, or kSilence.
     unsigned status = kSilence;
+    /// These three are as in the step. If `located` is not given, it is worked out.
+    unsigned round = 0;
+    std::optional<bool> located;
+    bool plain_audio = false;
+    /// The pause that the response asked for.
+    std::optional<Duration> retry_after;
     /// The registration that the response asked for.
     std::optional<Registration> asked;
     /// The service that the response named.
     std::optional<ServiceUrn> service;
-    /// The response asked for a new ordinary registration, so it is not about an emergency.
+    /// The network has lost the registration and wants a new one. That makes no call an emergency.
     bool restoration = false;
     /// It befell the ordinary call, before the network said that this is an emergency.
     bool of_ordinary_call = false;
@@ -49,6 +56,8 @@ struct Failure {
     /// Takes the <action> of TS 24.229 7.6.2. Like the next, it ignores what it does not know: the
     /// text is the network's, and must not stop a call.
     void set_action(std::string_view action);
+    /// The action that set_action() has understood, or nothing.
+    std::string_view action() const;
     /// Takes the value of a Contact header, or the URI alone.
     void set_contact(std::string_view contact);
 };
@@ -58,6 +67,10 @@ struct CallRequest {
     Classification called;
     /// The client has an ordinary registration that it could use.
     bool registered = true;
+    /// The client would offer video, text or RTP feedback, and can do without.
+    bool has_extra_media = false;
+    /// Since the caller dialled. Only a client that tells gets further rounds.
+    std::optional<Duration> elapsed;
     /// Oldest first.
     std::vector<Failure> tried;
 

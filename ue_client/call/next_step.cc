@@ -2,114 +2,89 @@
 
 #include <algorithm>
 #include <array>
-#include <bitset>
-#include <cstdint>
-#include <tuple>
+
+#include "ue_client/call/rounds.h"
 
 namespace hrpd_sos {
 namespace {
 
-/// After this many silences a host is taken for dead, and waits behind all that is untried.
-constexpr unsigned kSilencesOfDeadHost = 2;
 /// A second target of a silent host gets this fraction of the time. The radio is awake by then.
 constexpr int kSecondTargetDivisor = 3;
 /// TS 24.229 table 7.8.1.
 constexpr Duration kLongestEmergReg = std::chrono::seconds(20);
+constexpr std::size_t kMaxStandby = 4;
 
-/// A target on one route, and what has happened there.
-struct Hop {
-    Step place;
-    const Route* route = nullptr;
-    const Target* target = nullptr;
-    /// By Registration.
-    std::bitset<3> failed_with;
-    bool was_silent = false;
-    bool anonymous_was_silent = false;
-    /// A silent anonymous call has been made again, without the location.
-    bool tried_bare = false;
-    unsigned host_failures = 0;
-    unsigned host_silences = 0;
+/// What a call can do without.
+struct Extras {
+    bool location = false;
+    /// Video, text or RTP feedback.
+    bool media = false;
 
-    bool is_fresh() const { return failed_with.none(); }
-    bool has_failed_with(Registration registration) const {
-        return failed_with.test(static_cast<std::size_t>(registration));
-    }
-    bool is_owed_anonymous_call() const { return !has_failed_with(Registration::none); }
+    bool any() const { return location || media; }
+};
 
-    bool is_on_host_of(const Failure& failure) const {
-        return failure.hop && failure.hop->address == target->address &&
-               (!failure.source || failure.source == route->source);
-    }
-    bool is_place_of(const Failure& failure) const {
-        return is_on_host_of(failure) && failure.hop == *target;
-    }
+struct Choice {
+    const Hop* hop = nullptr;
+    Registration registration = Registration::none;
+    Extras extras;
+    /// The network has insisted on a registration that has failed before.
+    bool patient = false;
+};
+
+/// One round of a call, up to some failure.
+struct Situation {
+    /// With the failures of all rounds.
+    CallSoFar call;
+    unsigned round = 0;
+    std::vector<Hop> hops;
+    /// Of this round.
+    const Failure* last = nullptr;
 
     void record(const Failure& failure) {
-        if (failure.of_ordinary_call || !is_on_host_of(failure)) {
-            return;
-        }
-        ++host_failures;
-        host_silences += failure.status == kSilence ? 1 : 0;
-        if (is_place_of(failure)) {
-            failed_with.set(static_cast<std::size_t>(failure.registration));
-            was_silent = failure.status == kSilence;
-            if (failure.registration == Registration::none) {
-                tried_bare = tried_bare || anonymous_was_silent;
-                anonymous_was_silent = was_silent;
+        if (failure.round == round) {
+            last = &failure;
+            for (Hop& hop : hops) {
+                hop.record(failure);
             }
         }
+    }
+
+    Extras extras_of(const Failure& failure) const {
+        return {failure.located.value_or(false), call.has_extra_media && !failure.plain_audio};
+    }
+
+    /// The extras that a refusal points to, of those that its INVITE had.
+    Extras blamed_by(const Failure& failure) const {
+        // Beside 424, these say that the body is malformed, too large or of an unknown type.
+        constexpr std::array kOfLocation{kBadLocation, 400U, 413U, 415U, 513U};
+        if (failure.request != SipRequest::invite || failure.of_ordinary_call) {
+            return {};
+        }
+        const Extras had = extras_of(failure);
+        return {had.location && std::ranges::count(kOfLocation, failure.status) > 0,
+                had.media && (failure.status == 488 || failure.status == 606)};
+    }
+
+    /// Those of `wanted` that no refusal has pointed to.
+    Extras unblamed(Extras wanted = {true, true}) const {
+        Extras left{wanted.location && call.has_location, wanted.media && call.has_extra_media};
+        for (const Failure& failure : call.tried) {
+            const Extras blamed = blamed_by(failure);
+            left = {left.location && !blamed.location, left.media && !blamed.media};
+        }
+        return left;
     }
 };
 
-std::vector<Hop> list_hops(const std::vector<Route>& routes) {
-    std::vector<Hop> hops;
-    hops.reserve(4 * routes.size());
-    for (std::size_t route = 0; route < routes.size(); ++route) {
-        const auto& list = routes[route].p_cscf;
-        for (std::size_t p_cscf = 0; p_cscf < list.size(); ++p_cscf) {
-            for (std::size_t target = 0; target < list[p_cscf].targets.size(); ++target) {
-                hops.push_back(
-                    {{route, p_cscf, target}, &routes[route], &list[p_cscf].targets[target]});
-            }
-        }
-    }
-    return hops;
-}
-
-enum class Round : std::uint8_t { fresh, again, fresh_on_dead_host, again_after_silence };
-
-Round round_of(const Hop& hop) {
-    if (hop.is_fresh()) {
-        return hop.host_silences < kSilencesOfDeadHost ? Round::fresh : Round::fresh_on_dead_host;
-    }
-    return hop.was_silent ? Round::again_after_silence : Round::again;
-}
-
-/// Null if no hop is owed a call. Within a route the host that has failed least goes first, so
-/// every host is tried before any host's second port or transport (RFC 3263 4.3).
-const Hop* best_hop(const std::vector<Hop>& hops) {
-    const auto rank = [](const Hop& hop) {
-        return std::tuple(hop.route->through_home_agent, round_of(hop), hop.place.route,
-                          hop.host_failures);
-    };
-    const Hop* best = nullptr;
-    for (const Hop& hop : hops) {
-        if (hop.is_owed_anonymous_call() && (best == nullptr || rank(hop) < rank(*best))) {
-            best = &hop;
-        }
-    }
-    return best;
-}
-
 /// True if one more silent REGISTER would pass the longest emerg-reg timer. It counts with the
 /// default timers, so that whoever asks for more patience does not get fewer registrations.
-bool is_too_late_to_register(std::span<const Failure> tried) {
+bool is_too_late_to_register(const Situation& now) {
     constexpr Duration kResponse = CallTimers().response;
     std::vector<IpAddress> hosts;
     Duration spent{};
-    for (const Failure& failure : tried) {
+    for (const Failure& failure : now.call.tried) {
         if (failure.hop && failure.request == SipRequest::registration &&
-            failure.status == kSilence) {
+            failure.status == kSilence && failure.round == now.round) {
             const bool again = std::ranges::count(hosts, failure.hop->address) > 0;
             spent += again ? kResponse / kSecondTargetDivisor : kResponse;
             hosts.push_back(failure.hop->address);
@@ -128,17 +103,6 @@ Registration registration_on_fresh_hop(const CallSoFar& call) {
                    std::ranges::any_of(call.tried, rules_out_normal)
                ? Registration::emergency
                : call.registration;
-}
-
-bool refuses_location(const Failure& failure) {
-    // Beside 424, these say that the body is malformed, too large or of an unknown type.
-    constexpr std::array kStatuses{kBadLocation, 400U, 413U, 415U, 513U};
-    return std::ranges::count(kStatuses, failure.status) > 0 &&
-           failure.request == SipRequest::invite && !failure.of_ordinary_call;
-}
-
-bool sends_location(const CallSoFar& call) {
-    return call.has_location && std::ranges::none_of(call.tried, refuses_location);
 }
 
 /// A 408 comes from a proxy that got no answer from further on.
@@ -163,76 +127,104 @@ std::optional<Registration> remedy_for(const Failure& failure) {
     return refuses_caller ? std::optional(Registration::none) : std::nullopt;
 }
 
+/// True if the refusal of an INVITE calls for a REGISTER, however earlier ones have fared.
+bool insists_on_registering(const Hop& hop, const Failure& last) {
+    if (last.request != SipRequest::invite) {
+        return false;
+    }
+    if (last.restoration) {
+        return std::ranges::count(hop.failures, true, &Failure::restoration) == 1;
+    }
+    return last.asked == Registration::emergency &&
+           hop.failed_invite(Registration::emergency) == nullptr;
+}
+
 /// How to go on at the hop of the last failure; nothing if it is time to move on.
-std::optional<Registration> follow_up(const Hop& hop, const CallSoFar& call) {
-    const Failure& last = call.tried.back();
+std::optional<Choice> follow_up(const Hop& hop, const Situation& now) {
+    const Failure& last = *now.last;
     if (last.of_ordinary_call) {
-        return last.asked.value_or(registration_on_fresh_hop(call));
+        return Choice{&hop, last.asked.value_or(registration_on_fresh_hop(now.call)),
+                      now.unblamed()};
     }
+    const Extras extras = now.unblamed(now.extras_of(last));
     if (last.changes_service && last.request == SipRequest::invite) {
-        return last.asked.value_or(last.registration);
+        return Choice{&hop, last.asked.value_or(last.registration), extras};
     }
-    if (call.has_location && !hop.tried_bare && refuses_location(last) &&
-        std::ranges::count_if(call.tried, refuses_location) == 1) {
-        return last.registration;
+    if (now.blamed_by(last).any()) {
+        return Choice{&hop, last.registration, extras};
+    }
+    if (insists_on_registering(hop, last)) {
+        return Choice{&hop, Registration::emergency, extras,
+                      hop.has_failed_with(Registration::emergency)};
     }
     for (const auto& registration : {last.asked, remedy_for(last)}) {
         if (registration && !hop.has_failed_with(*registration)) {
-            return registration;
+            return Choice{&hop, *registration, extras};
         }
     }
     return std::nullopt;
 }
 
-struct Choice {
-    const Hop* hop = nullptr;
-    Registration registration = Registration::none;
-    /// The same step has been tried with the location.
-    bool bare = false;
-};
-
 /// Nothing if it is time to move on to `best`.
-std::optional<Choice> stay(const std::vector<Hop>& hops, const Hop* best, const CallSoFar& call) {
-    if (call.tried.empty()) {
+std::optional<Choice> stay(const Situation& now, const Hop* best) {
+    if (now.last == nullptr) {
         return std::nullopt;
     }
-    const Failure& last = call.tried.back();
     const auto found =
-        std::ranges::find_if(hops, [&](const Hop& hop) { return hop.is_place_of(last); });
-    const Hop* hop = found != hops.end() ? &*found : nullptr;
+        std::ranges::find_if(now.hops, [&](const Hop& hop) { return hop.is_place_of(*now.last); });
+    const Hop* hop = found != now.hops.end() ? &*found : nullptr;
     // The ordinary call may have gone through a P-CSCF that is not for emergencies.
-    if (last.of_ordinary_call && (hop == nullptr || hop->route->through_home_agent)) {
+    if (now.last->of_ordinary_call && (hop == nullptr || hop->route->through_home_agent)) {
         hop = best;
     }
-    const auto registration = hop != nullptr ? follow_up(*hop, call) : std::nullopt;
-    return registration ? std::optional(Choice{hop, *registration}) : std::nullopt;
+    return hop != nullptr ? follow_up(*hop, now) : std::nullopt;
 }
 
-/// With its location an INVITE comes in fragments over UDP, and some networks drop those.
-const Hop* hop_that_may_drop_fragments(const std::vector<Hop>& hops) {
-    const auto found = std::ranges::find_if(hops, [](const Hop& hop) {
-        return hop.target->transport == Transport::udp && hop.anonymous_was_silent &&
-               !hop.tried_bare;
-    });
-    return found != hops.end() ? &*found : nullptr;
-}
-
-Choice choose(const std::vector<Hop>& hops, const CallSoFar& call) {
-    const Hop* best = best_hop(hops);
-    // The last steps before the limit are kept for the anonymous calls.
-    const auto owed = std::ranges::count_if(hops, &Hop::is_owed_anonymous_call);
-    if (call.tried.size() + static_cast<std::size_t>(owed) >= kMaxTried) {
-        return {best};
+bool is_owed_bare_call(const Hop& hop, Registration registration, const Situation& now) {
+    const Failure* invite = hop.failed_invite(registration);
+    const auto was_bare = [&](const Failure* failure) {
+        return failure->registration == registration && !now.extras_of(*failure).any();
+    };
+    if (invite == nullptr || std::ranges::any_of(hop.failures, was_bare)) {
+        return false;
     }
-    if (const auto choice = stay(hops, best, call)) {
+    // Silence may mean that large packets are dropped. One transport is enough to find that out.
+    const auto is_udp_of_host = [&](const Hop& other) {
+        return other.is_on_host_of(*invite) && other.target->transport == Transport::udp;
+    };
+    return invite->status != kSilence || is_udp_of_host(hop) ||
+           std::ranges::none_of(now.hops, is_udp_of_host);
+}
+
+/// No extra may cost the call, so what has failed with one is tried with none, first by name.
+Choice bare_call(const Situation& now) {
+    for (const auto registration :
+         {Registration::normal, Registration::emergency, Registration::none}) {
+        for (const Hop& hop : now.hops) {
+            if (is_owed_bare_call(hop, registration, now)) {
+                return {&hop, registration};
+            }
+        }
+    }
+    return {};
+}
+
+Choice choose(const Situation& now) {
+    const Hop* best = best_hop(now.hops);
+    // The last steps before the limit are kept for the anonymous calls.
+    const auto owed = std::ranges::count_if(now.hops, &Hop::is_owed_anonymous_call);
+    if (now.call.tried.size() + static_cast<std::size_t>(owed) >= kMaxTried) {
+        return {best, Registration::none, now.unblamed()};
+    }
+    if (const auto choice = stay(now, best)) {
         return *choice;
     }
     if (best == nullptr) {
-        return {.hop = sends_location(call) ? hop_that_may_drop_fragments(hops) : nullptr,
-                .bare = true};
+        return bare_call(now);
     }
-    const bool may_register = best->is_fresh() && !is_too_late_to_register(call.tried);
-    return {best, may_register ? registration_on_fresh_hop(call) : Registration::none};
+    const bool may_register = best->is_fresh() && !is_too_late_to_register(now);
+    return {best, may_register ? registration_on_fresh_hop(now.call) : Registration::none,
+            now.unblamed()};
 }
 
 /// A step is cut short only for the sake of the steps that wait behind it.
@@ -241,8 +233,9 @@ Duration timeout_of(const Choice& choice, const std::vector<Hop>& hops, const Ca
     const auto waits = [&](const Hop& hop) {
         return &hop != &chosen && hop.is_owed_anonymous_call();
     };
-    if (choice.registration == Registration::none && !choice.bare &&
-        std::ranges::none_of(hops, waits)) {
+    const bool is_last = choice.registration == Registration::none &&
+                         chosen.is_owed_anonymous_call() && std::ranges::none_of(hops, waits);
+    if (choice.patient || is_last) {
         return timers.setup;
     }
     const bool hurry = chosen.is_fresh() && chosen.host_silences > 0 &&
@@ -252,10 +245,63 @@ Duration timeout_of(const Choice& choice, const std::vector<Hop>& hops, const Ca
     return std::min(timers.response, timers.setup) / (hurry ? kSecondTargetDivisor : 1);
 }
 
-bool is_on_several_links(const Failure& failure, const std::vector<Hop>& hops) {
-    return !failure.source && std::ranges::count_if(hops, [&](const Hop& hop) {
-                                  return hop.is_place_of(failure);
-                              }) > 1;
+std::vector<NextHop> standby_for(const Choice& choice, const std::vector<Hop>& hops) {
+    std::vector<NextHop> list;
+    for (const Hop& hop : hops) {
+        const IpAddress& host = hop.target->address;
+        const auto has_host = [&](const NextHop& one) { return one.target.address == host; };
+        if (!choice.patient && list.size() < kMaxStandby && hop.host_failures == 0 &&
+            host != choice.hop->target->address && hop.target->transport != Transport::tls &&
+            hop.route->through_home_agent == choice.hop->route->through_home_agent &&
+            std::ranges::none_of(list, has_host)) {
+            list.push_back({hop.route->interface, hop.route->source, *hop.target});
+        }
+    }
+    return list;
+}
+
+/// What a failure does not say of its step is as it was offered at the time.
+void complete(Failure& failure, const Situation& before) {
+    const bool lacks_link =
+        !failure.source && std::ranges::count_if(before.hops, [&](const Hop& hop) {
+                               return hop.is_place_of(failure);
+                           }) > 1;
+    if (!lacks_link && (failure.located || !before.call.has_location)) {
+        return;
+    }
+    const Choice offered = choose(before);
+    const bool as_offered = offered.hop != nullptr && offered.hop->is_place_of(failure);
+    if (lacks_link && as_offered) {
+        failure.source = offered.hop->route->source;
+    }
+    failure.located =
+        failure.located.value_or((as_offered ? offered.extras : before.unblamed()).location);
+}
+
+std::optional<Step> step_in_round(unsigned number, const Round& round,
+                                  const std::vector<Route>& routes, const CallSoFar& call,
+                                  const CallTimers& timers) {
+    std::vector<Failure> tried(call.tried.begin(), call.tried.end());
+    Situation now{call, number, list_hops(routes, round.left_out)};
+    for (std::size_t count = 0; count < tried.size(); ++count) {
+        now.call.tried = std::span(tried).first(count);
+        complete(tried[count], now);
+        now.record(tried[count]);
+    }
+    now.call.tried = tried;
+
+    const Choice choice = choose(now);
+    if (choice.hop == nullptr) {
+        return std::nullopt;
+    }
+    return Step{.place = choice.hop->place,
+                .registration = choice.registration,
+                .with_location = choice.extras.location,
+                .plain_audio = call.has_extra_media && !choice.extras.media,
+                .round = number,
+                .delay = now.last == nullptr ? round.pause : Duration(),
+                .timeout = timeout_of(choice, now.hops, timers),
+                .standby = standby_for(choice, now.hops)};
 }
 
 }  // namespace
@@ -265,31 +311,18 @@ std::optional<Step> next_step(const std::vector<Route>& routes, const CallSoFar&
     if (call.tried.size() >= kMaxTried) {
         return std::nullopt;
     }
-    std::vector<Hop> hops = list_hops(routes);
-    std::vector<Failure> tried;
-    for (Failure failure : call.tried) {
-        // A failure that does not name its link was on the one that was offered at the time.
-        if (is_on_several_links(failure, hops)) {
-            const Hop* offered = choose(hops, {call.registration, call.has_location, tried}).hop;
-            if (offered != nullptr && offered->is_place_of(failure)) {
-                failure.source = offered->route->source;
-            }
+    const unsigned present =
+        call.tried.empty() ? 0 : std::ranges::max(call.tried, {}, &Failure::round).round;
+    auto step = step_in_round(present, plan_round(present, call.tried).value_or(Round()), routes,
+                              call, timers);
+    if (!step && call.elapsed) {
+        if (const auto next = plan_round(present + 1, call.tried)) {
+            step = step_in_round(present + 1, *next, routes, call, timers);
         }
-        for (Hop& hop : hops) {
-            hop.record(failure);
-        }
-        tried.push_back(std::move(failure));
     }
-
-    const Choice choice = choose(hops, {call.registration, call.has_location, tried});
-    if (choice.hop == nullptr) {
-        return std::nullopt;
-    }
-    Step step = choice.hop->place;
-    step.registration = choice.registration;
-    step.with_location = sends_location(call) && !choice.bare;
-    step.timeout = timeout_of(choice, hops, timers);
-    return step;
+    const bool too_late =
+        step && step->round > 0 && call.elapsed.value_or(Duration()) + step->delay > kRetryWindow;
+    return too_late ? std::nullopt : step;
 }
 
 }  // namespace hrpd_sos

@@ -3,14 +3,14 @@
 #pragma once
 
 #include <chrono>
-#include <cstddef>
 #include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "common/boot_time.h"
 #include "ue_client/call/failure.h"
-#include "ue_client/call/route.h"
+#include "ue_client/call/hops.h"
 
 namespace hrpd_sos {
 
@@ -28,22 +28,38 @@ struct CallSoFar {
     /// What the access, the roaming state and the client call for, before anything has failed.
     Registration registration = Registration::emergency;
     bool has_location = false;
+    /// As in CallRequest.
+    bool has_extra_media = false;
+    std::optional<Duration> elapsed;
     std::span<const Failure> tried;
 };
 
-struct Step {
-    /// Indexes, each into the list that the one before it names.
-    std::size_t route = 0;
-    std::size_t p_cscf = 0;
-    std::size_t target = 0;
-    Registration registration = Registration::emergency;
-    bool with_location = false;
-    /// For the first response.
-    Duration timeout{};
+/// A target, and the link by which to reach it.
+struct NextHop {
+    std::string interface;
+    IpAddress source;
+    Target target;
 };
 
-/// Nothing if all has been tried. No step comes twice, and each hop of `routes` is offered an
-/// anonymous call before the end, as long as there are at most kMaxTried hops.
+struct Step {
+    Place place;
+    Registration registration = Registration::emergency;
+    bool with_location = false;
+    /// Without video, text and RTP feedback.
+    bool plain_audio = false;
+    unsigned round = 0;
+    /// Before the step starts.
+    Duration delay{};
+    /// For the first response.
+    Duration timeout{};
+    /// Hosts that have not been tried. If one shows life while the step's own does not, the client
+    /// need not wait for the whole timeout.
+    std::vector<NextHop> standby;
+};
+
+/// Nothing if all has been tried. In a round, a step comes again only if the network insists on a
+/// registration. Each hop of `routes` is offered an anonymous call before the end, as long as there
+/// are at most kMaxTried hops.
 std::optional<Step> next_step(const std::vector<Route>& routes, const CallSoFar& call,
                               const CallTimers& timers);
 

@@ -23,17 +23,23 @@ Registration first_registration(const CallRequest& request, Roaming roaming, boo
 void add_step(Plan& plan, const CallRequest& request, const Device& device, Effort effort) {
     std::vector<Route> routes = usable_routes(device.status, device.session, effort);
     plan.routing.need = need_of(routes, device.status, device.session.access());
-    const auto step = next_step(
-        routes, {plan.registration, device.location != nullptr, request.tried}, device.timers);
+    auto step = next_step(routes,
+                          {plan.registration, device.location != nullptr, request.has_extra_media,
+                           request.elapsed, request.tried},
+                          device.timers);
     if (step) {
-        Route& route = plan.routing.route.emplace(std::move(routes.at(step->route)));
-        move_to_front(route.p_cscf, step->p_cscf);
-        move_to_front(route.p_cscf.front().targets, step->target);
+        Route& route = plan.routing.route.emplace(std::move(routes.at(step->place.route)));
+        move_to_front(route.p_cscf, step->place.p_cscf);
+        move_to_front(route.p_cscf.front().targets, step->place.target);
         if (route.through_home_agent && !plan.routing.need) {
             plan.routing.need = Need::simple_ip;
         }
         plan.registration = step->registration;
         plan.timers.response = step->timeout;
+        plan.plain_audio = step->plain_audio;
+        plan.round = step->round;
+        plan.delay = step->delay;
+        plan.standby = std::move(step->standby);
         plan.location = step->with_location ? device.location : nullptr;
     } else if (request.has_begun() || !routes.empty()) {
         plan.exhausted = true;
@@ -70,9 +76,7 @@ void add_headers(Plan& plan, const Device& device) {
     if (const auto& route = plan.routing.route; route && !route->p_cscf.empty()) {
         plan.headers.emplace_back("Route", '<' + route_uri(route->p_cscf.front().host) + '>');
     }
-    const auto& sector = device.session.state().sector;
-    plan.headers.emplace_back("P-Access-Network-Info",
-                              "3GPP2-1X-HRPD" + (sector ? ";ci-3gpp2=" + sector->cell_id() : ""));
+    plan.headers.emplace_back("P-Access-Network-Info", access_network_info(device.session));
 }
 
 void add_warnings(Plan& plan, const Device& device) {
@@ -105,6 +109,11 @@ void add_warnings(Plan& plan, const Device& device) {
 const Target* Plan::next_hop() const {
     const auto& route = routing.route;
     return route && has_targets(route->p_cscf) ? &route->p_cscf.front().targets.front() : nullptr;
+}
+
+std::string access_network_info(const Session& session) {
+    const auto& sector = session.state().sector;
+    return "3GPP2-1X-HRPD" + (sector ? ";ci-3gpp2=" + sector->cell_id() : "");
 }
 
 Plan make_plan(const CallRequest& request, const Device& device, Effort effort) {

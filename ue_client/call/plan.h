@@ -48,6 +48,11 @@ struct Plan {
     std::string request_uri;
     std::vector<std::pair<std::string_view, std::string>> headers;
     CallTimers timers;
+    /// These four are as in Step.
+    bool plain_audio = false;
+    unsigned round = 0;
+    Duration delay{};
+    std::vector<NextHop> standby;
     /// The Device's, or null.
     const Location* location = nullptr;
     /// Never a reason to hold the call.
@@ -56,6 +61,9 @@ struct Plan {
     /// Null if there is nowhere to send.
     const Target* next_hop() const;
 };
+
+/// The value of P-Access-Network-Info (TS 24.229 7.2A.4).
+std::string access_network_info(const Session& session);
 
 /// Once a step has failed, the effort is always that of the last resort.
 Plan make_plan(const CallRequest& request, const Device& device, Effort effort);

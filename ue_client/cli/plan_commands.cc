@@ -37,6 +37,13 @@ std::string format_plan(const Json& plan) {
                                                plan.at("timeout").get<double>(),
                                                plan.at("setup_timeout").get<double>())});
     }
+    if (plan.value("round", 0) > 0) {
+        rows.push_back({"Round", fmt::format("{}, after a pause of {:g} s", cell(plan.at("round")),
+                                             plan.at("delay").get<double>())});
+    }
+    if (plan.value("plain_audio", false)) {
+        rows.push_back({"Media", "plain audio only"});
+    }
     rows.push_back({"Registration", cell(plan.at("registration"))});
     if (const Json& nai = plan.at("nai"); !nai.is_null()) {
         rows.push_back(
@@ -86,6 +93,16 @@ ExitCode show_plan(const Arguments& arguments, const DaemonCall& call, Json para
     if (arguments.has("--unregistered")) {
         parameters["registered"] = false;
     }
+    if (arguments.has("--extra-media")) {
+        parameters["extra_media"] = true;
+    }
+    if (const auto text = arguments.value("--elapsed")) {
+        const auto seconds = parse_unsigned(trim(*text));
+        if (!seconds) {
+            return fail({"--elapsed: " + quote(*text) + " is not a whole number of seconds"});
+        }
+        parameters["elapsed"] = *seconds;
+    }
     if (arguments.has("--tried")) {
         auto tried = tried_option(arguments);
         if (!tried) {
@@ -122,6 +139,9 @@ std::vector<Argument> call_arguments() {
              Argument::Kind::optional,
              {"manual", "automatic"}},
             {"--unregistered", "", "The client has no ordinary registration", Argument::Kind::flag},
+            {"--extra-media", "", "The client would offer video, text or RTP feedback",
+             Argument::Kind::flag},
+            {"--elapsed", "SECONDS", "The time since the caller dialled; allows further rounds"},
             {"--tried", "JSON", "A step that has failed, or a list of them; may be repeated",
              Argument::Kind::repeated}};
 }

@@ -23,6 +23,8 @@ CallPlanner::CallPlanner(EventLoop& loop, MethodTable& methods, StateFile& state
     std::vector<Parameter> parameters{{"dialled"},
                                       {"ecall"},
                                       {"registered", Parameter::Type::boolean},
+                                      {"extra_media", Parameter::Type::boolean},
+                                      {"elapsed", Parameter::Type::number},
                                       {"tried", Parameter::Type::list}};
     methods.add({.name = "org.hrpdsos.Ue.Plan",
                  .parameters = parameters,
@@ -66,7 +68,17 @@ Result<CallRequest> CallPlanner::read_request(const Call& call) const {
     if (!called) {
         return called.error();
     }
-    CallRequest request{*std::move(called), call.parameters.value("registered", true)};
+    CallRequest request{*std::move(called), call.parameters.value("registered", true),
+                        call.parameters.value("extra_media", false)};
+    if (const auto given = call.parameters.find("elapsed"); given != call.parameters.end()) {
+        const std::chrono::duration<double> seconds(given->get<double>());
+        if (seconds.count() < 0) {
+            return Error{"elapsed: must not be negative"};
+        }
+        // The limit only keeps the conversion in range.
+        request.elapsed = std::chrono::ceil<Duration>(
+            std::min<std::chrono::duration<double>>(seconds, std::chrono::days(1)));
+    }
     if (const auto given = call.parameters.find("tried"); given != call.parameters.end()) {
         auto tried = read_tried(*given);
         if (!tried) {

@@ -14,6 +14,9 @@ namespace {
 using namespace std::chrono_literals;
 using Steps = std::vector<std::string>;
 
+constexpr SipRequest kRegister = SipRequest::registration;
+constexpr SipRequest kInvite = SipRequest::invite;
+
 Pcscf by_address(const char* address) {
     return {host(address),
             {target(address, kSipPort, Transport::udp), target(address, kSipPort, Transport::tcp)}};
@@ -35,7 +38,7 @@ struct Client : PlannedUe {
         }
         return hop->address.to_string() + '/' + std::string(to_string(hop->transport)) + ' ' +
                std::string(to_string(made.registration)) +
-               (made.location != nullptr ? " located" : "");
+               (made.location != nullptr ? " located" : "") + (made.plain_audio ? " plain" : "");
     }
 
     std::string step() { return describe(plan()); }
@@ -45,7 +48,9 @@ struct Client : PlannedUe {
         return request.tried.emplace_back(Failure{.hop = *made.next_hop(),
                                                   .registration = made.registration,
                                                   .request = method,
-                                                  .status = code});
+                                                  .status = code,
+                                                  .round = made.round,
+                                                  .plain_audio = made.plain_audio});
     }
 
     /// Returns the step that follows.
@@ -70,6 +75,23 @@ struct Client : PlannedUe {
         return steps;
     }
 
+    /// The pause before each later round, if each step over UDP ends with this status, and TCP is
+    /// closed.
+    std::vector<Duration> pauses(unsigned code, std::optional<Duration> retry_after = {}) {
+        std::vector<Duration> found;
+        request.elapsed = 0s;
+        for (Plan made = plan(); !made.exhausted; made = plan()) {
+            if (made.delay > 0s) {
+                found.push_back(made.delay);
+                *request.elapsed += made.delay;
+            }
+            const bool by_udp = made.next_hop()->transport == Transport::udp;
+            record(made, kInvite, by_udp ? code : kSilence).retry_after =
+                by_udp ? retry_after : std::nullopt;
+        }
+        return found;
+    }
+
     /// An ordinary call to a number that no list has gets a 380.
     void redirect(const char* action, const char* contact, std::optional<Target> hop = {}) {
         request.called = {.number = "5551234"};
@@ -78,9 +100,6 @@ struct Client : PlannedUe {
         failure.set_contact(contact);
     }
 };
-
-constexpr SipRequest kRegister = SipRequest::registration;
-constexpr SipRequest kInvite = SipRequest::invite;
 
 }  // namespace
 
@@ -267,11 +286,93 @@ TEST_CASE_METHOD(Client, "a 424 means the same step again without the location")
     CHECK(fail(kInvite, 424) == "192.0.2.6/udp emergency");
 }
 
-TEST_CASE("property: any failures end, repeat no step, and offer every hop an anonymous call") {
+TEST_CASE_METHOD(Client, "a refusal costs only the extra that it points to") {
+    location = Location{"id@host", "<presence/>"};
+    request.has_extra_media = true;
+    CHECK(fail(kInvite, GENERATE(488U, 606U)) == "192.0.2.5/udp emergency located plain");
+    CHECK(fail(kInvite, 488) == "192.0.2.6/udp emergency located plain");
+    CHECK(fail(kInvite, 424) == "192.0.2.6/udp emergency plain");
+}
+
+TEST_CASE_METHOD(Client, "a call is tried bare before it fails, by name and anonymously") {
+    links[0].p_cscf = {p_cscf("192.0.2.5", {"192.0.2.5"})};
+    location = Location{"id@host", "<presence/>"};
+    request.has_extra_media = true;
+    const unsigned code = GENERATE(kSilence, 500U, 603U);
+    CHECK(fail(kInvite, code) == "192.0.2.5/udp none located");
+    CHECK(fail(kInvite, code) == "192.0.2.5/udp emergency plain");
+    CHECK(fail(kInvite, code) == "192.0.2.5/udp none plain");
+    CHECK(fail(kInvite, code) == "exhausted");
+}
+
+TEST_CASE_METHOD(Client, "a 380 that asks for registration is obeyed after a failed REGISTER") {
+    links[0].p_cscf = {p_cscf("192.0.2.5", {"192.0.2.5"})};
+    CHECK(fail(kRegister, GENERATE(kSilence, 403U, 500U)) == "192.0.2.5/udp none");
+    CHECK(fail(kInvite, 380, "emergency-registration") == "192.0.2.5/udp emergency");
+    CHECK(plan().timers.response == 10s);
+    CHECK(fail(kRegister, 403) == "exhausted");
+}
+
+TEST_CASE_METHOD(Client, "a network that has lost the registration gets one more") {
+    CHECK(fail(kInvite, 504, "initial-registration") == "192.0.2.5/udp emergency");
+    CHECK(fail(kInvite, 504, "initial-registration") == "192.0.2.6/udp emergency");
+}
+
+TEST_CASE_METHOD(Client, "only what may pass gets further rounds, and for 30 s at most") {
+    using Pauses = std::vector<Duration>;
+    session.report_access(Access::emergency);
+    SECTION("silence") {
+        CHECK(pauses(kSilence) == Pauses{500ms, 1s, 2s, 4s, 4s, 4s, 4s, 4s, 4s});
+    }
+    SECTION("an overload") {
+        CHECK(pauses(503) == Pauses{500ms, 1s, 2s});
+    }
+    SECTION("Retry-After") {
+        CHECK(pauses(486, 12s) == Pauses{12s, 12s});
+    }
+    SECTION("a Retry-After that is too long") {
+        CHECK(pauses(503, 31s) == Pauses{});
+    }
+    SECTION("a firm refusal") {
+        CHECK(pauses(GENERATE(403U, 404U, 500U, 603U)) == Pauses{});
+    }
+    SECTION("a client that does not tell the time") {
+        CHECK(walk(kSilence).size() == 4);
+    }
+}
+
+TEST_CASE_METHOD(Client, "a round leaves out a host that has refused, or wants a longer pause") {
+    session.report_access(Access::emergency);
+    links[0].p_cscf = {p_cscf("192.0.2.5", {"192.0.2.5"}), p_cscf("192.0.2.6", {"192.0.2.6"}),
+                       p_cscf("192.0.2.7", {"192.0.2.7"})};
+    request.elapsed = 1s;
+    fail(kInvite, 403);
+    record(plan(), kInvite, 503).retry_after = 1s;
+    CHECK(fail(kInvite, kSilence) == "192.0.2.7/udp none");
+    CHECK(fail(kInvite, kSilence) == "192.0.2.6/udp none");
+    CHECK(plan().round == 2);
+}
+
+TEST_CASE_METHOD(Client, "the standby has one target of each host that has not been tried") {
+    links[0].fallback_p_cscf = {by_address("192.0.2.99")};
+    const auto standby = [&] {
+        Steps hosts;
+        for (const NextHop& hop : plan().standby) {
+            hosts.push_back(hop.target.address.to_string());
+        }
+        return hosts;
+    };
+    CHECK(standby() == Steps{"192.0.2.6", "192.0.2.99"});
+    fail(kRegister, kSilence);
+    CHECK(standby() == Steps{"192.0.2.99"});
+}
+
+TEST_CASE(
+    "property: any failures end, repeat no step unasked, and offer every hop an anonymous call") {
     std::mt19937 random(24229);
     const auto pick = [&](const auto& choices) { return choices.at(random() % choices.size()); };
     const std::array statuses{0U,   0U,   0U,   302U, 380U, 380U, 401U,
-                              403U, 408U, 424U, 486U, 503U, 603U};
+                              403U, 408U, 424U, 486U, 488U, 503U, 603U};
     const std::array actions{"", "", "emergency-registration", "anonymous-emergencycall"};
     const std::array contacts{"", "urn:service:sos", "urn:service:sos.police"};
     std::size_t longest = 0;
@@ -280,6 +381,7 @@ TEST_CASE("property: any failures end, repeat no step, and offer every hop an an
         Client client;
         client.links.clear();
         client.request.registered = random() % 2 == 0;
+        client.request.has_extra_media = random() % 2 == 0;
         client.session.report_access(static_cast<Access>(random() % 3));
         if (random() % 2 == 0) {
             client.location = Location{"id@host", "<presence/>"};
@@ -321,7 +423,13 @@ TEST_CASE("property: any failures end, repeat no step, and offer every hop an an
         for (; made.next_hop() != nullptr; made = client.plan()) {
             const IpAddress source = made.routing.route.value().source;
             const std::string hop = name_of(source, *made.next_hop());
-            steps.push_back(hop + ' ' + Client::describe(made) + ' ' + made.request_uri);
+            const auto& tried = client.request.tried;
+            const bool was_asked = !tried.empty() && tried.back().asked == made.registration &&
+                                   tried.back().registration == Registration::none &&
+                                   made.registration == Registration::emergency;
+            steps.push_back(
+                hop + ' ' + Client::describe(made) + ' ' + made.request_uri +
+                (was_asked ? " asked for by " + (steps.empty() ? "" : steps.back()) : ""));
             if (made.registration == Registration::none) {
                 called_anonymously.insert(hop);
             }

@@ -8,7 +8,7 @@
 namespace hrpd_sos {
 namespace {
 
-constexpr std::size_t kPlanMembers = 26;
+constexpr std::size_t kPlanMembers = 30;
 
 void add_route(Json& json, const Plan& plan) {
     const auto& route = plan.routing.route;
@@ -22,6 +22,13 @@ void add_route(Json& json, const Plan& plan) {
     }
     json["p_cscf"] = std::move(list);
     json["next_hop"] = plan.next_hop() != nullptr ? target_json(*plan.next_hop()) : Json();
+    Json& standby = json["standby"] = Json::array();
+    for (const NextHop& one : plan.standby) {
+        Json& entry = standby.emplace_back(object_with_room(3));
+        entry["interface"] = one.interface;
+        entry["source_address"] = one.source.to_string();
+        entry["next_hop"] = target_json(one.target);
+    }
 }
 
 Json seconds_json(Duration time) {
@@ -59,6 +66,8 @@ Json plan_json(const Classification& classification, const std::optional<Plan>& 
         shown.routing.need ? Json::array({to_string(*shown.routing.need)}) : Json::array();
     json["exhausted"] = shown.exhausted;
     add_route(json, shown);
+    json["round"] = shown.round;
+    json["delay"] = seconds_json(shown.delay);
     json["timeout"] = plan ? seconds_json(shown.timers.response) : Json();
     json["setup_timeout"] = plan ? seconds_json(shown.timers.setup) : Json();
     json["registration"] = plan ? Json(to_string(shown.registration)) : Json();
@@ -74,6 +83,7 @@ Json plan_json(const Classification& classification, const std::optional<Plan>& 
         headers[name] = value;
     }
     json["location"] = shown.location != nullptr ? location_json(*shown.location) : Json();
+    json["plain_audio"] = shown.plain_audio;
     json["warnings"] = shown.warnings;
     return json;
 }

@@ -7,13 +7,14 @@
 #include <nlohmann/json.hpp>
 
 #include "common/text.h"
+#include "ue_client/api/json/status_json.h"
 
 namespace hrpd_sos {
 namespace {
 
-constexpr std::array<std::string_view, 9> kMembers{"address",      "port",    "transport",
-                                                   "registration", "request", "status",
-                                                   "action",       "contact", "source_address"};
+constexpr std::array<std::string_view, 13> kMembers{
+    "address", "port",           "transport", "registration", "request",     "status",     "action",
+    "contact", "source_address", "round",     "located",      "plain_audio", "retry_after"};
 
 /// Reads the members of one entry, and keeps the first fault. A null member counts as absent.
 class Entry {
@@ -46,6 +47,25 @@ public:
             return std::nullopt;
         }
         return json_.at(name).get<std::uint16_t>();
+    }
+
+    /// These two give nothing for a member that is absent.
+    std::optional<unsigned> number_up_to(std::string_view name, unsigned most) {
+        const auto number = small_number(name);
+        if (has(name) && (!number || *number > most)) {
+            refuse(name, fmt::format("must be an integer from 0 to {}", most));
+        }
+        return number;
+    }
+
+    std::optional<bool> flag(std::string_view name) {
+        if (has(name) && json_.at(name).is_boolean()) {
+            return json_.at(name).get<bool>();
+        }
+        if (has(name)) {
+            refuse(name, "must be true or false");
+        }
+        return std::nullopt;
     }
 
     IpAddress address(std::string_view name) {
@@ -122,11 +142,41 @@ Result<Failure> read_failure(const Json& json) {
     if (entry.has("contact")) {
         failure.set_contact(entry.text("contact"));
     }
+    failure.round = entry.number_up_to("round", kMaxTried).value_or(0);
+    failure.located = entry.flag("located");
+    failure.plain_audio = entry.flag("plain_audio").value_or(false);
+    if (const auto seconds = entry.number_up_to("retry_after", UINT16_MAX)) {
+        failure.retry_after = std::chrono::seconds(*seconds);
+    }
     const auto& fault = entry.fault();
     return fault ? Result<Failure>(*fault) : failure;
 }
 
 }  // namespace
+
+Json failure_json(const Failure& failure) {
+    Json json = failure.hop ? target_json(*failure.hop) : Json::object();
+    if (failure.source) {
+        json["source_address"] = failure.source->to_string();
+    }
+    json["registration"] = to_string(failure.registration);
+    json["request"] = to_string(failure.request);
+    json["status"] = failure.status;
+    if (!failure.action().empty()) {
+        json["action"] = failure.action();
+    }
+    if (failure.service) {
+        json["contact"] = failure.service->to_string();
+    }
+    json["round"] = failure.round;
+    json["located"] = failure.located ? Json(*failure.located) : Json();
+    json["plain_audio"] = failure.plain_audio;
+    if (failure.retry_after) {
+        json["retry_after"] =
+            std::min<std::int64_t>(*failure.retry_after / std::chrono::seconds(1), UINT16_MAX);
+    }
+    return json;
+}
 
 Result<std::vector<Failure>> read_tried(const Json& list) {
     if (list.size() > kMaxTried) {

@@ -8,6 +8,9 @@
 
 namespace hrpd_sos {
 
+/// One entry of `tried`, as a client writes it.
+Json failure_json(const Failure& failure);
+
 /// Reads the list `tried` of Plan and Prepare. An error names the entry and its member.
 Result<std::vector<Failure>> read_tried(const Json& list);
 
