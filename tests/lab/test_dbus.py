@@ -63,7 +63,7 @@ def test_properties_signals_and_methods_show_what_the_socket_shows(lab, bus, dae
         's "460-003"', 's "roaming"', 'as 2 "sip:198.51.100.5;lr" "sip:198.51.100.6;lr"']
     assert bus.properties()["Links"] == without_nulls(daemon.status()["links"])
 
-    for member, parameters in (("GetStatus", {}), ("GetNumbers", {}),
+    for member, parameters in (("GetStatus", {}), ("GetNumbers", {}), ("GetAccessNetwork", {}),
                                ("Classify", {"dialled": "112"}), ("Classify", {"dialled": "5"}),
                                ("Classify", {"dialled": "١١٢"}), ("Plan", {"dialled": "911"}),
                                ("Prepare", {"dialled": "911"})):

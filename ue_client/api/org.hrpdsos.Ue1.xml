@@ -7,6 +7,9 @@
     <method name="GetStatus">
       <arg name="status" type="a{sv}" direction="out"/>
     </method>
+    <method name="GetAccessNetwork">
+      <arg name="network" type="a{sv}" direction="out"/>
+    </method>
     <method name="GetNumbers">
       <arg name="numbers" type="a{sv}" direction="out"/>
     </method>

@@ -32,6 +32,7 @@ Daemon::Daemon(DaemonOptions options, LoadedConfig loaded, Descriptor listener)
           calls_.session().change([&](Session& session) { session.set_meid(meid); });
       }) {
     add_introspection(methods_);
+    calls_.session().on_change([this] { varlink_.announce(kGetAccessNetwork); });
     loop_.on_signal(SIGTERM, [this] { loop_.stop(); });
     loop_.on_signal(SIGINT, [this] { loop_.stop(); });
     loop_.on_signal(SIGHUP, [this] {

@@ -45,6 +45,16 @@ Result<Sector> read_sector(const Json& json) {
                          json.at("subnet_length").get<std::int64_t>());
 }
 
+Json access_network_json(const Session& session, const Status& status) {
+    Json json;
+    json["access_network_info"] = access_network_info(session);
+    Json& addresses = json["addresses"] = Json::array();
+    for (const LinkStatus& link : status.links) {
+        addresses.push_back(link.address.to_string());
+    }
+    return json;
+}
+
 }  // namespace
 
 SessionKeeper::SessionKeeper(MethodTable& methods, StateFile& state_file, const Status& status,
@@ -60,6 +70,12 @@ SessionKeeper::SessionKeeper(MethodTable& methods, StateFile& state_file, const 
         return {};
     });
 
+    methods.add({.name = kGetAccessNetwork,
+                 .handler =
+                     [this](const Call&, const Respond& respond) {
+                         respond(access_network_json(session_, status_));
+                     },
+                 .streams = true});
     add_event(methods, "Access", {{.name = "access", .required = true}, {"interface"}},
               read_access_report, [this](const AccessReport& report) {
                   log::info("access: {}", to_string(report.access));
@@ -117,6 +133,9 @@ void SessionKeeper::change(const std::function<void(Session&)>& edit) {
     if (state != saved_) {
         saved_ = std::move(state);
         state_file_.save(kSection, session_state_json(saved_));
+    }
+    if (on_change_) {
+        on_change_();
     }
 }
 

@@ -9,7 +9,10 @@
 
 namespace hrpd_sos {
 
-/// Keeps the Session current and saved, and offers its events in org.hrpdsos.Feed.
+inline constexpr const char* kGetAccessNetwork = "org.hrpdsos.Ue.GetAccessNetwork";
+
+/// Keeps the Session current and saved. Offers GetAccessNetwork, and its events in
+/// org.hrpdsos.Feed.
 class SessionKeeper {
 public:
     /// `status` must outlive this object.
@@ -22,6 +25,8 @@ public:
     void on_status_change();
     /// Calls `callback` whenever the UE is reported in another HRPD subnet than before.
     void on_new_subnet(Callback callback) { on_new_subnet_ = std::move(callback); }
+    /// Calls `callback` after each change of the session or of the status.
+    void on_change(Callback callback) { on_change_ = std::move(callback); }
 
     const Session& session() const { return session_; }
 
@@ -30,6 +35,7 @@ private:
     const Status& status_;
     Callback on_access_report_;
     Callback on_new_subnet_;
+    Callback on_change_;
     Session session_;
     SessionState saved_;
 };

@@ -49,6 +49,7 @@ const std::vector<BusInterface>& bus_interfaces() {
          .methods =
              {
                  {"GetStatus", "org.hrpdsos.Ue.GetStatus", "", {}, "status"},
+                 {"GetAccessNetwork", "org.hrpdsos.Ue.GetAccessNetwork", "", {}, "network"},
                  {"GetNumbers", "org.hrpdsos.Ue.GetNumbers", "", {}, "numbers"},
                  {"Classify", "org.hrpdsos.Ue.Classify", "s", {"dialled"}, "classification"},
                  {"Plan", "org.hrpdsos.Ue.Plan", "s", {"dialled"}, "plan"},
