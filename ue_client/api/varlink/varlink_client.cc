@@ -40,17 +40,29 @@ void VarlinkClient::send(std::string_view method, const Json& parameters, bool m
 
 Result<Json> VarlinkClient::receive(std::optional<Duration> timeout) {
     const TimePoint deadline = EventLoop::now() + timeout.value_or(Duration());
-    std::size_t end = input_.find('\0');
-    while (end == std::string::npos) {
+    for (;;) {
+        auto reply = try_receive();
+        if (!reply) {
+            return reply.error();
+        }
+        if (*reply) {
+            return **std::move(reply);
+        }
         pollfd request{socket_.get(), POLLIN, 0};
         const auto left = std::max(deadline - EventLoop::now(), Duration()).count();
         if (poll(&request, 1, timeout ? static_cast<int>(left) : -1) == 0) {
             return Error{"hrpd-sosd did not answer in time"};
         }
+    }
+}
+
+Result<std::optional<Json>> VarlinkClient::try_receive() {
+    std::size_t end = input_.find('\0');
+    while (end == std::string::npos) {
         std::array<char, 16384> block;
         const ssize_t size = recv(socket_.get(), block.data(), block.size(), MSG_DONTWAIT);
         if (size < 0 && (errno == EAGAIN || errno == EINTR)) {
-            continue;
+            return std::optional<Json>();
         }
         if (size <= 0) {
             return Error{"hrpd-sosd closed the connection"};
@@ -63,7 +75,10 @@ Result<Json> VarlinkClient::receive(std::optional<Duration> timeout) {
     }
     auto reply = parse_json_object(std::string_view(input_).substr(0, end));
     input_.erase(0, end + 1);
-    return reply ? std::move(reply) : reply.error().in("the reply from hrpd-sosd");
+    if (!reply) {
+        return reply.error().in("the reply from hrpd-sosd");
+    }
+    return std::optional<Json>(std::in_place, *std::move(reply));
 }
 
 }  // namespace hrpd_sos

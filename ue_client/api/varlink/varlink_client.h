@@ -11,7 +11,7 @@
 
 namespace hrpd_sos {
 
-/// A blocking connection to the daemon. Its errors all mean that the daemon cannot be reached.
+/// A connection to the daemon. Its errors all mean that the daemon cannot be reached.
 class VarlinkClient {
 public:
     static Result<VarlinkClient> connect(const std::string& path, Duration timeout);
@@ -20,6 +20,10 @@ public:
 
     /// The next whole reply, which may be an error reply. Nothing for `timeout` waits for ever.
     Result<Json> receive(std::optional<Duration> timeout);
+
+    /// For an event loop: the next reply if all of it has arrived, and what to watch for more.
+    Result<std::optional<Json>> try_receive();
+    int descriptor() const { return socket_.get(); }
 
 private:
     explicit VarlinkClient(Descriptor socket) : socket_(std::move(socket)) {}
