@@ -1,0 +1,99 @@
+// Asio's UDP and TCP sockets, on one link whatever the routing table prefers. No handler is called
+// from a member function, or once its socket has been destroyed, and a handler may destroy it.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "common/endpoint.h"
+#include "ue_client/os/event_loop.h"
+
+namespace hrpd_sos {
+
+Result<Origin> origin_on(const std::string& interface, const IpAddress& address);
+
+enum class OriginState : std::uint8_t { absent, no_carrier, usable };
+
+/// It is absent unless the interface exists and is up, and the host has the address.
+OriginState state_of(const Origin& origin);
+
+bool is_loopback(const IpAddress& address);
+
+/// The address that this host would send from to reach `remote`.
+std::optional<IpAddress> source_towards(const Endpoint& remote);
+
+class UdpSocket {
+public:
+    struct Handlers {
+        std::function<void(std::string_view, const Endpoint& source)> on_datagram;
+        /// Optional. ICMP has said that a datagram cannot be delivered (RFC 1122 4.1.3.3).
+        std::function<void(const Endpoint& destination)> on_unreachable;
+    };
+
+    /// Port 0 takes a free one.
+    static Result<UdpSocket> open(EventLoop& loop, const Origin& origin, std::uint16_t port);
+    UdpSocket(UdpSocket&&) noexcept = default;
+    ~UdpSocket();
+
+    void start(Handlers handlers);
+    const Endpoint& local() const;
+    /// Marks all datagrams with the class for telephony (RFC 4594 4.1).
+    void expedite();
+    Result<> send(std::string_view data, const Endpoint& remote);
+
+private:
+    struct State;
+    explicit UdpSocket(std::shared_ptr<State> state) : state_(std::move(state)) {}
+
+    std::shared_ptr<State> state_;
+};
+
+class TcpStream {
+public:
+    struct Handlers {
+        /// Only after connect().
+        Callback on_connect;
+        std::function<void(std::string_view)> on_data;
+        std::function<void(const Error&)> on_close;
+    };
+
+    explicit TcpStream(EventLoop& loop);
+    TcpStream(TcpStream&&) noexcept = default;
+    ~TcpStream();
+
+    void connect(const Origin& origin, const Endpoint& remote, Handlers handlers);
+    /// For a stream from a TcpListener.
+    void start(Handlers handlers);
+
+    bool is_connected() const;
+    /// Data waits for the connection. A peer that leaves too much of it unread is cut off.
+    void send(std::string_view data);
+
+private:
+    friend class TcpListener;
+    struct State;
+
+    std::shared_ptr<State> state_;
+};
+
+class TcpListener {
+public:
+    using OnAccept = std::function<void(TcpStream, const Endpoint& remote)>;
+
+    static Result<TcpListener> open(EventLoop& loop, const Origin& origin, std::uint16_t port);
+    TcpListener(TcpListener&&) noexcept = default;
+    ~TcpListener();
+
+    void start(OnAccept on_accept);
+
+private:
+    struct State;
+    explicit TcpListener(std::shared_ptr<State> state) : state_(std::move(state)) {}
+
+    std::shared_ptr<State> state_;
+};
+
+}  // namespace hrpd_sos
