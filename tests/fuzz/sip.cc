@@ -1,11 +1,13 @@
 // What the gateway reads: a TCP stream of SIP with its bodies, and the same octets as RTCP.
 #include "tests/fuzz/fuzz.h"
+#include "ue_client/gateway/media/negotiation.h"
 #include "ue_client/gateway/media/rtcp.h"
 #include "ue_client/gateway/media/sdp.h"
 #include "ue_client/gateway/plan/step.h"
 #include "ue_client/gateway/sip/digest.h"
 #include "ue_client/gateway/sip/framer.h"
 #include "ue_client/gateway/sip/parser.h"
+#include "ue_client/gateway/sip/syntax.h"
 
 namespace hrpd_sos::fuzz {
 namespace {
@@ -17,21 +19,31 @@ void check_sdp(std::string_view text) {
     if (!session) {
         return check_message(session.error().message);
     }
-    const std::string passed =
-        session->to_text(IpAddress(), std::vector<std::uint16_t>(session->media.size(), 2), 1, 1);
+    const std::string passed = session->to_text(IpAddress(), {}, 1);
+    const auto again = SessionDescription::parse(passed);
+    require(again && again->media.size() == session->media.size(), "SDP that crosses can be read");
+    still_holds(narrowed(*session, *again), without_extra_media(*session));
     require(passed.find("\n\r") == std::string::npos, "SDP has no empty line");
 }
 
 void check_sip(std::string_view text) {
-    const Message message = parse_message(text, {}).message;
+    const auto [message, fault, via_port, symmetric] = parse_message(text, {});
     const std::string refusal = response_to(message, 400).to_text();
     require(refusal.find("\r\n\r\n") + 4 == refusal.size(), "no echoed value ends the headers");
+    if (!fault &&
+        printable(message.call_id + message.from.text) == message.call_id + message.from.text) {
+        const Message echo = parse_message(refusal, {}).message;
+        require(echo.call_id == message.call_id && echo.from.text == message.from.text &&
+                    echo.sequence == message.sequence,
+                "a response repeats what identifies its request");
+    }
     dialled_in(message.uri);
     for (const Header& header : message.headers) {
-        parse_address(header.value);
+        unescaped(Uri::parse(Address::parse(header.value).uri).headers);
+        unquoted(parameter(header.value, "tag").value_or(""));
     }
     answer_challenge(message, message, {"user", "password"}, "nonce");
-    Failure::from_response({}, message);
+    PlannedStep().failure(message);
     for (const Body& body : message.bodies) {
         check_sdp(body.content);
     }

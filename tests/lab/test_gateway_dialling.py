@@ -152,11 +152,10 @@ def test_100_trying_buys_time_but_only_ringing_stops_the_clock(lab):
     scene.pass_time(16)
     assert scene.second.kinds() == []
     scene.pass_time(14)
-    assert scene.first.expect("CANCEL")
-
     queued = scene.second.expect("INVITE")
+    assert "CANCEL" not in scene.first.kinds()
     scene.second.respond(queued, "182 Queued")
-    scene.settle(scene.second, queued.source)
+    assert scene.first.expect("CANCEL")
     scene.pass_time(3000)
     scene.second.accept(queued, scene.second.sdp())
     assert call.final().kind == "200 INVITE"
@@ -207,7 +206,8 @@ def test_a_queued_call_keeps_its_connection_alive_and_outlives_it(lab):
     p_cscf.close_connections()
     invite.connection = scene.first.host.open_socket(socket.AF_INET, socket.SOCK_STREAM)
     wait_until(lambda: p_cscf.poll(0), "a new connection")
-    invite.connection.connect((scene.session.address[4], int(invite.contact.rpartition(":")[2])))
+    port = int(re.findall(r":(\d+);transport=tcp$", invite.contact)[0])
+    invite.connection.connect((scene.session.address[4], port))
     p_cscf.accept(invite, p_cscf.sdp())
     assert call.final().kind == "200 INVITE"
     assert "CANCEL" not in p_cscf.kinds()

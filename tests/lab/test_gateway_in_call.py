@@ -61,8 +61,9 @@ def test_dtmf_crosses_in_info_and_nothing_else_does(lab):
         receiver.peer.respond(info, "200 OK")
         sender.expect("200 INFO")
         sender.send("INFO", body="<presence/>", content_type="application/pidf+xml")
-        sender.send("REFER", "Refer-To: <sip:friend@example.net>")
-        assert sender.expect("415 INFO") and sender.expect("405 REFER")
+        assert sender.expect("415 INFO")
+    call.send("REFER", "Refer-To: <sip:friend@example.net>")
+    assert call.expect("405 REFER")
 
 
 def test_a_pbx_on_tcp_that_makes_no_offer(lab):

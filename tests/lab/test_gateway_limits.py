@@ -58,7 +58,8 @@ def test_bad_messages_get_an_error_and_disturb_no_call(lab, tcp):
         "400", "the CSeq header names another method")
     assert refusal(lambda text: text.replace("sip:112@127.0.0.1 ", "112 ")) == (
         "400", "the request line is malformed")
-    assert refusal(lambda text: text.replace("Max-Forwards:", "Max-Forwards"))[0] == "400"
+    assert refusal(lambda text: text.replace("From:", "From")) == (
+        "400", "the From header is missing or malformed")
     assert refusal(body="hello") == ("400", "SDP: it does not start with v=0")
     assert refusal(body=scene.offer.replace("4000", "70000")) == (
         "400", "SDP: m= line 1: the port is not from 0 to 65535")
@@ -120,9 +121,9 @@ def test_a_route_that_comes_late_delays_the_call_but_does_not_lose_it(lab):
     assert scene.wifi.traffic() == []
 
 
-def test_a_lost_link_ends_an_answered_call_and_starts_a_ringing_one_again(lab):
+def test_a_new_link_moves_an_answered_call_and_starts_a_ringing_one_again(lab):
     scene = ScriptedNetwork(lab)
-    answered, _ = scene.connect()
+    answered, far_end = scene.connect()
     ringing = scene.dial()
     queued = scene.first.expect("INVITE")
     scene.first.respond(queued, "182 Queued")
@@ -134,6 +135,15 @@ def test_a_lost_link_ends_an_answered_call_and_starts_a_ringing_one_again(lab):
         scene.network.attach(scene.ue, families=(4,))
         scene.daemon.wait_for_link(4)
     scene.first.host.ip("neighbour flush all")
-    answered.expect("BYE")
+    assert scene.first.expect("CANCEL")["Via"] == queued["Via"]
+    moving = far_end.expect("INVITE")
+    scene.first.respond(moving, "200 OK", body=scene.first.sdp())
     scene.first.answer(scene.first.expect("INVITE"))
     assert ringing.final().kind == "200 INVITE"
+
+    assert moving.media != scene.invite.media
+    scene.first.audio.destination = moving.media
+    while scene.phone_rtp.recvfrom(2048)[1] != scene.answer.media:
+        pass
+    answered.hang_up()
+    assert far_end.expect("BYE").source == moving.source

@@ -42,8 +42,8 @@ def test_only_the_daemon_loads_libsystemd(prefix):
     assert "libsystemd" not in run("ldd", prefix / "bin/hrpd-sos")
 
 
-def test_only_the_gateway_loads_a_sip_or_xml_library(prefix):
-    for library in ("libosip2", "libpugixml"):
+def test_only_the_gateway_loads_a_digest_or_xml_library(prefix):
+    for library in ("libcrypto", "libpugixml"):
         assert library in run("ldd", prefix / "sbin/hrpd-sos-gateway")
         assert library not in run("ldd", prefix / "sbin/hrpd-sosd")
 

@@ -165,7 +165,7 @@ def test_the_daemon_is_confined(machine):
 
 
 def test_the_gateway_is_confined_and_calls_as_soon_as_it_is_installed(machine):
-    assert not re.search("osip|pugixml", machine.run("ldd /usr/sbin/hrpd-sosd"))
+    assert not re.search("pugixml", machine.run("ldd /usr/sbin/hrpd-sosd"))
     machine.run(f"{APT} install /debs/hrpd-sos-gateway_*.deb; systemctl is-active hrpd-sos-gateway")
     assert "OPTIONS" in machine.run("man 8 hrpd-sos-gateway", "ordinary")
     status = machine.run(f"cat /proc/{machine.show('hrpd-sos-gateway', 'MainPID')}/status")

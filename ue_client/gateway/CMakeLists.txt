@@ -1,12 +1,12 @@
-pkg_check_modules(osip REQUIRED IMPORTED_TARGET libosip2)
+pkg_check_modules(crypto REQUIRED IMPORTED_TARGET libcrypto)
 find_package(pugixml REQUIRED)
 
-# Each of these folders uses only those before it.
-sources_in(sources net sip media plan call)
+# The core, with no socket and no clock. Each of these folders uses only those before it.
+sources_in(sources sip media plan call)
 add_library(hrpd_sos_gateway STATIC ${sources})
 target_link_libraries(hrpd_sos_gateway
-    PUBLIC hrpd_sos_json hrpd_sos_os
-    PRIVATE PkgConfig::osip pugixml::pugixml)
+    PUBLIC hrpd_sos_api
+    PRIVATE PkgConfig::crypto pugixml::pugixml)
 
 sources_in(sources)
 add_executable(hrpd-sos-gateway ${sources})

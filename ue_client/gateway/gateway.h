@@ -1,22 +1,19 @@
-// Listens for phones, and gives each request to the call that it belongs to.
+// Gives the gateway's core real sockets, the real clock and the daemon.
 #pragma once
 
-#include <cstddef>
-#include <list>
+#include <map>
 #include <memory>
 #include <optional>
+#include <random>
 #include <string>
-#include <vector>
 
-#include "ue_client/gateway/call/dialler.h"
+#include "ue_client/gateway/call/switchboard.h"
+#include "ue_client/gateway/sip_port.h"
 
 namespace hrpd_sos::gateway {
 
-class Gateway {
+class Gateway final : private Host {
 public:
-    /// When there is no room, a call that seems dead gives way to a new one.
-    static constexpr std::size_t kMaxCalls = 32;
-
     Gateway(EventLoop& loop, std::string daemon_socket, std::optional<Credentials> credentials);
 
     /// Returns the address and port that it has bound.
@@ -25,28 +22,32 @@ public:
     void hang_up();
 
 private:
-    struct Entry {
-        std::unique_ptr<Call> call;
-        /// Null for a call back.
-        std::unique_ptr<Dialler> dialler;
-    };
+    void send(const Flow& flow, std::string_view text) override;
+    bool is_connected(const Flow& flow) const override;
+    void disconnect(const Flow& flow) override;
+    std::string token() override;
+    Result<std::unique_ptr<MediaPorts>> open_media(const Origin& origin,
+                                                   OnPacket on_packet) override;
+    Result<Origin> origin_on(const std::string& interface, const IpAddress& address) override;
+    Result<Port> open_port(const Origin& origin) override { return open(origin, 0); }
+    void close_port(const Port& port) override { ports_.erase(port.id); }
+    bool is_usable(const Port& port) override;
+    Claim ask(const Question& question, OnStep on_step) override;
+    Claim follow_access_network() override;
 
-    void on_request(const Request& request);
-    void on_phone_request(const Request& request);
-    void on_network_request(const Request& request);
-    void on_stray_acceptance(const Message& response, const Flow& flow);
-    Call* find_call(Side side, const Message& message);
+    Result<Port> open(const Origin& origin, std::uint16_t number);
+    /// Null if it has been closed.
+    SipPort* find(const Port& port) const;
+    void run(const Callback& event);
 
-    /// Null if the INVITE has been refused.
-    Entry* admit(const Request& invite, Introduction introduction);
-    bool make_room();
-
-    Transactions transactions_;
-    Lines lines_;
-    Dialler::Context context_;
-    std::vector<std::shared_ptr<Transport>> listeners_;
-    std::list<Entry> calls_;
-    Timer sweeper_;
+    EventLoop& loop_;
+    std::string daemon_socket_;
+    /// Not getrandom(), which may block early in the boot of a small device.
+    std::random_device random_{"/dev/urandom"};
+    std::uint32_t ports_opened_ = 0;
+    std::map<PortId, std::shared_ptr<SipPort>> ports_;
+    Timer timer_;
+    Switchboard core_;
 };
 
 }  // namespace hrpd_sos::gateway

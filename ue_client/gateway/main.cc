@@ -5,6 +5,7 @@
 #include "ue_client/args/command_line.h"
 #include "ue_client/gateway/gateway.h"
 #include "ue_client/os/log.h"
+#include "ue_client/os/posix.h"
 #include "ue_client/os/systemd/notifier.h"
 #include "ue_client/os/unix_socket.h"
 

@@ -28,7 +28,7 @@ std::vector<std::string> heard(MediaPeer& peer, std::vector<std::string> sources
 }
 
 TEST_CASE("only the coding of a session crosses") {
-    const auto session = good(SessionDescription::parse(
+    auto session = good(SessionDescription::parse(
         "v=0\r\no=kitchen 1 2 IN IP6 fd00::2\r\ns=Talk\r\ni=kitchen\r\ne=kitchen@example.net\r\n"
         "c=IN IP6 fd00::2\r\nb=AS:64\r\nt=0 0\r\na=tool:phone\r\na=ice-ufrag:u\r\na=sendrecv\r\n"
         "m=audio 7078 RTP/AVP 0 101\r\na=rtpmap:101 telephone-event/8000\r\na=fmtp:101 0-15\r\n"
@@ -36,14 +36,16 @@ TEST_CASE("only the coding of a session crosses") {
         "a=candidate:1 1 UDP 1 10.0.0.2 7078 typ host\r\n"
         "m=video 9078 RTP/SAVP 96\r\na=crypto:1 AES_CM_128_HMAC_SHA1_80 inline:key\r\n"
         "m=text 11000 RTP/AVP 98\r\nc=IN IP4 10.0.0.3\r\na=rtpmap:98 t140/1000\r\n"));
-    CHECK(session.to_text(at("192.0.2.10:0").address, {5000, 0, 5002}, 7, 8) ==
-          "v=0\r\no=- 7 8 IN IP4 192.0.2.10\r\ns=-\r\nc=IN IP4 192.0.2.10\r\nb=AS:64\r\nt=0 0\r\n"
-          "a=sendrecv\r\n"
-          "m=audio 5000 RTP/AVP 0 101\r\na=rtpmap:101 telephone-event/8000\r\na=fmtp:101 0-15\r\n"
-          "m=video 0 RTP/SAVP 96\r\nm=text 5002 RTP/AVP 98\r\na=rtpmap:98 t140/1000\r\n");
     CHECK(session.media.at(0).rtp == at("[fd00::2]:7078"));
     CHECK(session.media.at(0).rtcp == at("10.0.0.2:7100"));
     CHECK(session.media.at(2).rtcp == at("10.0.0.3:11001"));
+    session.media.at(0).rtp.port = 5000;
+    session.media.at(2).rtp.port = 5002;
+    CHECK(session.to_text(at("192.0.2.10:0").address, {7, at("192.0.2.9:0").address}, 8) ==
+          "v=0\r\no=- 7 8 IN IP4 192.0.2.9\r\ns=-\r\nc=IN IP4 192.0.2.10\r\nb=AS:64\r\nt=0 0\r\n"
+          "m=audio 5000 RTP/AVP 0 101\r\na=rtpmap:101 telephone-event/8000\r\na=fmtp:101 0-15\r\n"
+          "a=sendrecv\r\nm=video 0 RTP/SAVP 96\r\n"
+          "m=text 5002 RTP/AVP 98\r\na=rtpmap:98 t140/1000\r\na=sendrecv\r\n");
 }
 
 TEST_CASE("untidy SDP is understood") {
@@ -52,18 +54,23 @@ TEST_CASE("untidy SDP is understood") {
           "v=0\r\nt=0 0\r\na=sendrecv\r\nc=IN IP4 192.0.2.20 \r\n\r\nm=audio 6000 RTP/AVP 0 \r\n",
           "v=0\r\nm=audio 6000/1 RTP/AVP 0\r\na=ptime:20\r\nc=IN IP4 192.0.2.20\r\nx=1\r\n",
           "v=0\r\nc=IN IP4 192.0.2.20\r\nm=audio 6000 RTP/AVP 0\r\na=fmtp:\r\na=label:\r\n",
-          "v=0\r\nc=IN  IP4 192.0.2.20\r\nm=audio  6000 RTP/AVP  0\r\nb=nonsense\r\n"}) {
+          "v=0\r\nc=IN  IP4 192.0.2.20\r\nm=audio  6000 RTP/AVP  0\r\nb=nonsense\r\n",
+          "v=0\r\nwhat\r\nc=IN IP4 192.0.2.20/127\r\nm=audio 6000 RTP/AVP 0\r\nm=video\r\n"}) {
         CAPTURE(text);
         CHECK(good(SessionDescription::parse(text)).media.at(0).rtp == at("192.0.2.20:6000"));
     }
+}
+
+TEST_CASE("a lone CR hides no line in one that crosses") {
+    const auto session = good(SessionDescription::parse(
+        "v=0\r\nc=IN IP4 192.0.2.20\r\nm=audio 6000 RTP/AVP 0\r\na=ptime:20\ro=x\r\n"));
+    CHECK(session.media.at(0).lines == std::vector<std::string>{"a=ptime:20"});
 }
 
 TEST_CASE("bad SDP is refused with its cause") {
     const auto fault = [](const std::string& text) {
         return refusal(SessionDescription::parse("v=0\r\n" + text));
     };
-    CHECK(fault("s=-\r\nwhat\r\n") == "SDP: line 3 is not TYPE=VALUE");
-    CHECK(fault("a=ptime:20\ro=x\r\n") == "SDP: line 2 is not TYPE=VALUE");
     CHECK(fault("m=audio 6000 RTP/AVP 0\r\n") == "SDP: m= line 1: it has no c= line");
     CHECK(fault("c=IN IP4 192.0.2.20\r\n") == "SDP: it must have 1 to 16 m= lines");
     CHECK_THAT(fault("m=audio\r\n"), Mentions("malformed"));

@@ -3,6 +3,7 @@
 #include "ue_client/gateway/sip/digest.h"
 #include "ue_client/gateway/sip/framer.h"
 #include "ue_client/gateway/sip/parser.h"
+#include "ue_client/gateway/sip/syntax.h"
 
 namespace hrpd_sos::gateway {
 namespace {
@@ -28,10 +29,11 @@ Texts frames_of(std::string_view stream, std::size_t block_size) {
     return frames;
 }
 
-std::string answer_to(const std::string& challenge) {
+std::string answer_to(const std::string& challenge, const std::string& password = "Circle Of Life",
+                      const std::string& client_nonce = "0a4f113b") {
     const Message response{.status = 401, .headers = {{"WWW-Authenticate", challenge}}};
     return answer_challenge({.method = "GET", .uri = "/dir/index.html"}, response,
-                            {"Mufasa", "Circle Of Life"}, "0a4f113b")
+                            {"Mufasa", password}, client_nonce)
         .value_or(Header())
         .value;
 }
@@ -49,14 +51,78 @@ TEST_CASE("compact and folded headers are read, and the source is noted in Via")
     CHECK(parsed.via_port == 4540);
     CHECK(message.vias == Texts{"SIP/2.0/UDP 10.1.1.1:4540;rport=9988;branch=z9hG4bKkjshdyff;"
                                 "received=192.0.2.1"});
-    CHECK(message.from.address == "\"A, B\" <sip:a@example.net>");
+    CHECK(message.from.text == "\"A, B\" <sip:a@example.net>;TAG=1");
     CHECK(message.from.tag == "1");
     CHECK(message.call_id == "x@y");
     CHECK(message.sequence == 7);
-    CHECK(message.values("record-route") == Texts{"<sip:p1;lr>", "<sip:p2;lr>"});
+    CHECK(message.items("record-route") == Texts{"<sip:p1;lr>", "<sip:p2;lr>"});
     REQUIRE(message.bodies.size() == 1);
     CHECK(message.bodies.front().type == "application/sdp");
     CHECK(message.bodies.front().content == "v=0");
+}
+
+TEST_CASE("a response repeats what identifies its request, octet for octet") {
+    const std::string identity =
+        "Via: SIP / 2.0 / UDP 192.0.2.1 ; branch = z9hG4bK1 , SIP/2.0/TCP b.example;x=\"a,b\"\r\n"
+        "Via: SIP/2.0/UDP [2001:DB8::0:1]:5060\r\n"
+        "From: " +
+        GENERATE(as<std::string>(),
+                 "K\xc3\xbc"
+                 "che <sip:a@b>;tag=1",
+                 "Hall, north <sip:a@b>;tag=1", "\"a\\\"<\"\t<sip:%61@b;x=%2F> ; Tag = 1",
+                 "sip:a@b;tag=1", "\"open <sip:a@b>;tag=1", "<sip:a@b;tag=2>;x=\";tag=3\";tag=1") +
+        "\r\nTo: <tel:112>\r\nCall-ID: a<>:\\\"/[]?{}@b\r\nCSeq: 1 INVITE\r\n";
+    const Parsed parsed = parse("INVITE tel:112 SIP/2.0\r\n" + identity + "no header\r\n\r\n");
+    CHECK_FALSE(parsed.fault);
+    CHECK(parsed.message.from.tag == "1");
+    CHECK(parsed.message.branch == "z9hG4bK1");
+    CHECK(response_to(parsed.message, 100).to_text() ==
+          "SIP/2.0 100 Trying\r\n" + identity + "Content-Length: 0\r\n\r\n");
+}
+
+TEST_CASE("the refusal of a malformed request has its CSeq") {
+    const Parsed parsed = parse(
+        "INVITE tel:112 SIP/2.0\r\nv: SIP/2.0/UDP a\r\nf: <sip:a@b>\r\nt: <sip:c@d>\r\ni: e\r\n"
+        "CSeq: 99999999999 INVITE\r\n\r\n");
+    CHECK(parsed.fault == Error{"the CSeq header is missing or malformed"});
+    CHECK_THAT(response_to(parsed.message, 400).to_text(),
+               Mentions("\r\nCSeq: 99999999999 INVITE\r\n"));
+}
+
+TEST_CASE("the SDP is found in a body of any shape") {
+    const auto [type, body] = GENERATE(table<std::string, std::string>({
+        {"multipart/mixed;boundary=b", "--b\r\nc: application/sdp\r\n\r\nv=0\r\n--b--\r\n"},
+        {"Multipart/Mixed; Boundary=\"b;c\"",
+         "x\n--b;c \nContent-Type:\n application/sdp\n\nv=0\n--b;c--"},
+        {"multipart/mixed;boundary=b", "--b\r\n--b\r\n\r\n--b\r\nc: application/sdp\r\n\r\nv=0"},
+        {"multipart/mixed;boundary=b",
+         "--b\r\nc: multipart/alternative;boundary=bb\r\n\r\n--bb\r\nc: "
+         "application/sdp\r\n\r\nv=0\r\n"
+         "--bb--\r\n--b--\r\n"},
+        {"", "v=0"},
+    }));
+    const Message message = parse("SIP/2.0 200 OK\r\nc: " + type + "\r\n\r\n" + body).message;
+    REQUIRE(message.bodies.size() == 1);
+    CHECK(Texts{message.bodies.front().type, message.bodies.front().content} ==
+          Texts{"application/sdp", "v=0"});
+}
+
+// The URIs are those of RFC 3261 19.1.3 and RFC 5118 4.3.
+TEST_CASE("a URI is cut into its parts") {
+    const auto parts = [](std::string_view text) {
+        const Uri uri = Uri::parse(text);
+        return Texts{std::string(uri.user), std::string(uri.host),
+                     std::to_string(uri.port.value_or(0)), std::string(uri.parameters),
+                     std::string(uri.headers)};
+    };
+    CHECK(parts("sip:alice:secretword@atlanta.com;transport=tcp") ==
+          Texts{"alice:secretword", "atlanta.com", "0", "transport=tcp", ""});
+    CHECK(parts("sip:atlanta.com;method=REGISTER?to=alice%40atlanta.com") ==
+          Texts{"", "atlanta.com", "0", "method=REGISTER", "to=alice%40atlanta.com"});
+    CHECK(parts("sip:alice;day=tuesday@atlanta.com") ==
+          Texts{"alice;day=tuesday", "atlanta.com", "0", "", ""});
+    CHECK(parts("sip:[2001:db8::10]:5070") == Texts{"", "[2001:db8::10]", "5070", "", ""});
+    CHECK(dialled_in("sip:%2A67911%zz%4@a") == "*67911%zz%4");
 }
 
 TEST_CASE("no value can start a header of its own") {
@@ -91,6 +157,15 @@ TEST_CASE("the digest is that of RFC 2617 3.5") {
     CHECK(answer_to(challenge + ", algorithm=AKAv1-MD5") == "");
     CHECK(answer_to(challenge + R"(, qop="auth-int")") == "");
     CHECK(answer_to(R"(Basic realm="x")") == "");
+}
+
+TEST_CASE("the digest with SHA-256 is that of RFC 7616 3.9.1") {
+    CHECK_THAT(
+        answer_to(
+            R"(Digest realm="http-auth@example.org", qop="auth, auth-int", algorithm=SHA-256,)"
+            R"( nonce="7ypf/xlj9XXwfDPEoM4URrv/xwf94BcCAzFZH4GiTo0v")",
+            "Circle of Life", "f2/wE4q74E6zIJEtWaHKaf5wv/H5QzzpXusqGemxURZJ"),
+        Mentions(R"(response="753927fa0e85d155564e2e272a28d1802ca10daf4496794697cf8db5856cb6c1")"));
 }
 
 TEST_CASE("credentials are read from a file as editors save it") {

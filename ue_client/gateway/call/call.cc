@@ -1,8 +1,9 @@
 #include "ue_client/gateway/call/call.h"
 
 #include <algorithm>
-#include <array>
 
+#include "ue_client/gateway/media/negotiation.h"
+#include "ue_client/gateway/sip/syntax.h"
 #include "ue_client/os/log.h"
 
 namespace hrpd_sos::gateway {
@@ -11,10 +12,8 @@ namespace {
 constexpr std::size_t kMaxUnansweredInfos = 32;
 constexpr std::chrono::minutes kLongestSilence{2};
 constexpr std::chrono::minutes kLongestQueue{60};
-
-const char* name_of(Side side) {
-    return side == Side::phone ? "phone" : "network";
-}
+constexpr unsigned kMaxAlignments = 16;
+constexpr Duration kAlignmentPause{2000};
 
 bool is_dtmf(const Body& body) {
     return body.type == "application/dtmf-relay" || body.type == "application/dtmf";
@@ -22,238 +21,303 @@ bool is_dtmf(const Body& body) {
 
 }  // namespace
 
-Result<std::optional<SessionDescription>> sdp_in(const Message& message) {
-    const Body* body = message.body(kSdpType);
-    if (body == nullptr) {
-        return std::optional<SessionDescription>();
-    }
-    auto description = SessionDescription::parse(body->content);
-    if (!description) {
-        return description.error();
-    }
-    return std::optional(*std::move(description));
-}
-
-int relayed_status(const std::optional<Message>& response) {
-    constexpr std::array kNeedHeaders{401, 405, 407, 420, 421, 422, 423};
-    if (!response || response->status == 408) {
+unsigned relayed_status(unsigned status) {
+    constexpr std::array kNeedHeaders{401U, 405U, 407U, 420U, 421U, 422U, 423U};
+    if (status == kSilence || status == 408) {
         return 500;
     }
-    const int status = response->status;
     return status / 100 == 3 || std::ranges::count(kNeedHeaders, status) != 0 ? 403 : status;
 }
 
-void Call::hang_up() {
-    if (answered_) {
-        end(std::nullopt);
-    } else {
-        refuse(503);
-    }
+Call::Call(const Context& context, std::unique_ptr<Leg> caller, Callback on_end)
+    : context_(context),
+      caller_(caller->side()),
+      on_end_(std::move(on_end)),
+      started_(context.now()) {
+    install(std::move(caller));
 }
 
 TimePoint Call::dead_from() const {
-    return std::max(started_, media_.last_heard()) + (answered_ ? kLongestSilence : kLongestQueue);
+    TimePoint last = started_;
+    for (const auto& one : legs_) {
+        last = one ? std::max(last, one->media().last_heard()) : last;
+    }
+    return last + (state_ == State::connected ? kLongestSilence : kLongestQueue);
 }
 
-bool Call::contains(Side side, const Message& message) const {
-    return !ended_ && legs_[side] && legs_[side]->dialog().contains(message);
-}
-
-void Call::take_request(const Request& request) {
-    const Side from = request->flow().side();
-    const Message& message = request->message();
-    Dialog& dialog = leg(from).dialog();
-    if (!dialog.take_in_order(message)) {
-        request->respond(500, "the CSeq is out of order");
-    } else if (message.method == "BYE" && (answered_ || from == caller_)) {
-        request->respond(200);
-        log::info("the {} has hung up", name_of(from));
-        end(from);
-    } else if (message.method == "OPTIONS" ||
-               (message.method == "UPDATE" && message.body(kSdpType) == nullptr)) {
-        dialog.refresh_target(message.method == "UPDATE" ? message : Message());
-        request->respond(dialog.response(message, 200));
-    } else if (message.method == "INVITE" || message.method == "UPDATE") {
-        start_exchange(request);
-    } else if (message.method == "INFO") {
-        relay_info(request);
-    } else {
-        request->respond(refusal_of_method(message));
+void Call::ring() {
+    if (state_ == State::setting_up) {
+        leg(caller_)->progress(180, nullptr);
     }
 }
 
-void Call::take_ack(Side side, const Message& ack) {
-    leg(side).take_ack(ack);
-    if (!owes_ack(opposite(side)) || ack.sequence != exchange_->request->message().sequence) {
+void Call::listen_to(Invitation& invitation) {
+    leg(caller_)->media().join(invitation.media());
+}
+
+void Call::take_progress(Invitation& invitation, unsigned status) {
+    if (state_ == State::setting_up) {
+        listen_to(invitation);
+        early_dialog_ = invitation.early_dialog();
+        leg(caller_)->progress(status, invitation.early_media());
+    }
+}
+
+void Call::connect(std::unique_ptr<Leg> callee) {
+    const Side side = callee->side();
+    if (state_ != State::setting_up) {
+        return callee->hang_up();
+    }
+    install(std::move(callee));
+    state_ = State::connected;
+    started_ = context_.now();
+    if (!leg(caller_)->accept(leg(side)->media().theirs())) {
+        return hang_up();
+    }
+    on_lines_changed();
+}
+
+void Call::refuse(unsigned status, const std::string& reason) {
+    if (state_ == State::setting_up) {
+        leg(caller_)->refuse(status, reason);
+        hang_up();
+    }
+}
+
+bool Call::refuse_unusable_offer() {
+    if (offer() != nullptr && !leg(caller_)->media().can_reach_peer()) {
+        log::warning("refused a call that offers no media that can be relayed");
+        refuse(488, "No Media In Plain RTP");
+    }
+    return state_ == State::ended;
+}
+
+bool Call::is_named_by(std::string_view replaces) const {
+    if (state_ != State::connected || leg(Side::network)->state() == Leg::State::ended) {
+        return false;
+    }
+    const Dialog& dialog = *leg(Side::network)->dialog();
+    return without_parameters(replaces) == dialog.call_id() &&
+           parameter(replaces, "to-tag") == dialog.local().tag &&
+           parameter(replaces, "from-tag") == dialog.remote_tag();
+}
+
+bool Call::is_from_p_cscf(const Request& request) const {
+    const Line& line = *leg(Side::network)->line();
+    return request->flow().port.id == line.port.id &&
+           line.p_cscfs.contains(request->flow().remote.address);
+}
+
+void Call::take_replacement(std::unique_ptr<Leg> replacement) {
+    const SessionDescription own = resumed(leg(Side::phone)->media().theirs());
+    MediaEnd& media = replacement->media();
+    const bool has_offer = replacement->offer() != nullptr;
+    if (const auto answer = has_offer ? media.answer_for(own) : Body(); !answer) {
+        log::warning("refused to replace a call: {}", answer.error().message);
+        return replacement->refuse(488);
+    }
+    if (replacement->accept(has_offer ? SessionDescription(media.terms().told) : own)) {
+        log::info("the network has replaced the call's dialog");
+        if (transfer_) {
+            transfer_->stop();
+        }
+        replace(std::move(replacement))->hang_up();
+    }
+}
+
+void Call::on_lines_changed() {
+    const auto& network = leg(Side::network);
+    if (handover_) {
+        return handover_->on_lines_changed();
+    }
+    if (state_ == State::ended || !network || network->line()->is_up()) {
         return;
     }
-    const auto answer = pass_sdp(side, ack);
-    if (!answer || answer->empty()) {
-        log::warning("the {}'s ACK: {}", name_of(side), answer ? "no SDP" : answer.error().message);
+    if (state_ == State::setting_up) {
+        // A call back cannot start again from here. The PSAP finds the new registration.
+        return refuse(480);
     }
-    // Even with no answer, media goes on where it went before.
-    leg(opposite(side))
-        .acknowledge(exchange_->onward_sequence, answer ? *answer : std::vector<Body>());
-    exchange_.reset();
-}
-
-void Call::take_repeated_acceptance(Side side, const Message& response) {
-    if (!owes_ack(side)) {
-        leg(side).acknowledge(response.sequence);
-    }
-}
-
-void Call::place_media(const Flow& flow) {
-    const Origin origin{flow.local().address, flow.transport->origin().interface};
-    media_.place(flow.side(), origin,
-                 flow.side() == Side::phone ? MediaPeer::phone(flow.remote.address)
-                                            : MediaPeer::in_network(origin.address.family()));
-}
-
-Result<std::vector<Body>> Call::pass_sdp(Side from, const Message& message) {
-    const auto description = sdp_in(message);
-    if (!description) {
-        return description.error();
-    }
-    std::vector<Body> bodies;
-    if (const auto& given = *description) {
-        if (!given->has_relayable_media()) {
-            return Error{"SDP: it has no media in plain RTP"};
+    handover_ = std::make_unique<Handover>(context_, *network, [this](bool moved) {
+        handover_.reset();
+        if (moved) {
+            return align(Side::phone, kMaxAlignments);
         }
-        auto sdp = media_.pass(from, *given);
-        if (!sdp) {
-            return sdp.error();
-        }
-        bodies.push_back({std::string(kSdpType), *std::move(sdp)});
-    }
-    return bodies;
-}
-
-void Call::start_exchange(const Request& request) {
-    const Side from = request->flow().side();
-    const Message& message = request->message();
-    if (exchange_) {
-        // RFC 3261 14.2.
-        Message response = response_to(message, exchange_->from == from ? 500 : 491);
-        response.add("Retry-After", "2");
-        return request->respond(response);
-    }
-    auto offer = pass_sdp(from, message);
-    if (!offer) {
-        log::warning("the {}'s {}: {}", name_of(from), message.method, offer.error().message);
-        return request->respond(488, offer.error().message);
-    }
-    if (message.method == "INVITE") {
-        request->respond(100);
-        request->on_cancel = [this] { exchange_->onward.cancel(); };
-        exchange_timer_.set(EventLoop::now() + kTransactionTimeout);
-    }
-    leg(from).dialog().refresh_target(message);
-    Leg& other = leg(opposite(from));
-    Message onward = other.dialog().request(message.method);
-    onward.bodies = *std::move(offer);
-    exchange_ = std::make_unique<Exchange>(Exchange{
-        from, request, !onward.bodies.empty(),
-        other.send(onward, [this](const auto& response) { on_exchange_response(response); }),
-        onward.sequence});
-}
-
-void Call::on_exchange_response(const std::optional<Message>& response) {
-    if (response && response->is_provisional()) {
-        return;
-    }
-    const Side to = opposite(exchange_->from);
-    if (response && response->is_success()) {
-        leg(to).dialog().refresh_target(*response);
-        auto sdp = pass_sdp(to, *response);
-        if (sdp && !sdp->empty()) {
-            return accept_exchange(*std::move(sdp));
-        }
-        log::warning("the {}'s 2xx: {}", name_of(to), sdp ? "no SDP" : sdp.error().message);
-        if (response->method == "INVITE") {
-            leg(to).acknowledge(response->sequence);
-        }
-    }
-    // A failed change leaves the call as it was (RFC 3261 14.1).
-    if (exchange_->has_offer) {
-        media_.take_back(exchange_->from);
-    }
-    exchange_->request->respond(response && response->is_success() ? 488
-                                                                   : relayed_status(response));
-    exchange_.reset();
-    if (response && response->status == 481) {
-        log::info("the {} no longer knows the call", name_of(to));
-        end(to);
-    }
-}
-
-void Call::accept_exchange(std::vector<Body> bodies) {
-    const Request request = exchange_->request;
-    Leg& asker = leg(exchange_->from);
-    Message response = asker.dialog().response(request->message(), 200);
-    response.bodies = std::move(bodies);
-    if (response.method != "INVITE") {
-        request->respond(response);
-        return exchange_.reset();
-    }
-    asker.accept(request, response, [this, side = exchange_->from] {
-        log::warning("the {} has sent no ACK", name_of(side));
-        end(std::nullopt);
+        log::error("the call cannot go on from another address");
+        hang_up();
     });
-    if (exchange_->has_offer) {
-        leg(opposite(exchange_->from)).acknowledge(exchange_->onward_sequence);
-        exchange_.reset();
+}
+
+void Call::hang_up() {
+    if (std::exchange(state_, State::ended) == State::ended) {
+        return;
+    }
+    handover_.reset();
+    aligner_.reset();
+    if (transfer_) {
+        transfer_->stop();
+    }
+    for (const auto& one : legs_) {
+        if (one) {
+            one->hang_up();
+        }
+    }
+    on_end_();
+}
+
+std::unique_ptr<Leg> Call::install(std::unique_ptr<Leg> new_leg) {
+    const Side side = new_leg->side();
+    new_leg->report_to({.on_asked = [this, side] { relay_offer(side); },
+                        .on_cancel =
+                            [this, side] {
+                                if (state_ == State::connected) {
+                                    return leg(opposite(side))->cancel();
+                                }
+                                log::info("the caller has given up");
+                                refuse(487);
+                            },
+                        .on_answer = [this, side] { relay_answer(side); },
+                        .on_request =
+                            [this](const Request& request) {
+                                request->message().method == "INFO" ? relay_info(request)
+                                                                    : take_refer(request);
+                            },
+                        .on_end = [this, side] { on_leg_end(side); }});
+    if (const auto& other = leg(opposite(side))) {
+        other->media().join(new_leg->media());
+    }
+    auto old = std::exchange(legs_.at(static_cast<std::size_t>(side)), std::move(new_leg));
+    if (old) {
+        old->report_to({});
+    }
+    return old;
+}
+
+std::unique_ptr<Leg> Call::replace(std::unique_ptr<Leg> replacement) {
+    handover_.reset();
+    // Neither leg may be left waiting for the one that goes.
+    leg(Side::network)->interrupt();
+    if (leg(Side::phone)->state() != Leg::State::awaiting_answer) {
+        leg(Side::phone)->interrupt();
+    }
+    auto old = install(std::move(replacement));
+    align(Side::phone, kMaxAlignments);
+    on_lines_changed();
+    return old;
+}
+
+void Call::relay_offer(Side from) {
+    Leg& asker = *leg(from);
+    Leg& other = *leg(opposite(from));
+    if (other.state() != Leg::State::idle || handover_) {
+        return asker.refuse(491);
+    }
+    // Many phones lack UPDATE.
+    const bool by_update =
+        asker.request().method == "UPDATE" && other.dialog()->peer_takes_update();
+    other.ask(by_update ? "UPDATE" : "INVITE", asker.offer(),
+              [this, from](unsigned status) { relay_outcome(from, status); });
+}
+
+void Call::relay_outcome(Side from, unsigned status) {
+    Leg& asker = *leg(from);
+    Leg& other = *leg(opposite(from));
+    const bool waits = asker.state() == Leg::State::asked;
+    if (status != 200) {
+        return waits ? asker.refuse(status == 481 ? 500 : relayed_status(status)) : void();
+    }
+    if (!waits || !asker.accept(other.media().theirs())) {
+        other.interrupt();
+        align(other.side(), kMaxAlignments);
     }
 }
 
-bool Call::owes_ack(Side side) const {
-    return exchange_ && exchange_->from != side && exchange_->request->is_answered();
+void Call::relay_answer(Side from) {
+    Leg& other = *leg(opposite(from));
+    if (other.state() == Leg::State::owing_answer) {
+        other.complete(leg(from)->media().theirs());
+    } else {
+        align(other.side(), kMaxAlignments);
+    }
 }
 
 void Call::relay_info(const Request& request) {
     const auto& bodies = request->message().bodies;
-    const auto& other = legs_[opposite(request->flow().side())];
+    const auto& other = leg(opposite(request->flow().side()));
     std::erase_if(infos_, [](const Request& info) { return info->is_answered(); });
     if (bodies.empty()) {
         request->respond(200);
     } else if (!is_dtmf(bodies.front())) {
         Message response = response_to(request->message(), 415);
         response.add("Accept", "application/dtmf-relay, application/dtmf");
-        request->respond(response);
-    } else if (!other || !other->dialog().is_established() ||
-               infos_.size() == kMaxUnansweredInfos) {
+        request->respond(std::move(response));
+    } else if (const auto dialog = other ? other->dialog() : early_dialog_.lock();
+               !dialog || infos_.size() == kMaxUnansweredInfos) {
         request->respond(500, "the other side is not ready for DTMF");
     } else {
-        Message onward = other->dialog().request("INFO");
+        Message onward = dialog->request("INFO");
         onward.bodies = {bodies.front()};
         infos_.push_back(request);
         const auto answer = [request](const std::optional<Message>& response) {
             if (!response || !response->is_provisional()) {
-                request->respond(relayed_status(response));
+                request->respond(relayed_status(response ? response->status : kSilence));
             }
         };
-        other->send(std::move(onward), answer).detach();
+        Errand(context_.stack, dialog, std::move(onward), {answer}).detach();
     }
 }
 
-void Call::end(std::optional<Side> by) {
-    if (std::exchange(ended_, true)) {
+void Call::take_refer(const Request& request) {
+    if (!is_from_p_cscf(request)) {
+        log::warning("refused a REFER from {}, which is no P-CSCF of the call",
+                     request->flow().remote.to_string());
+        return request->respond(403);
+    }
+    if (state_ != State::connected || handover_ ||
+        (transfer_ && transfer_->state() == Transfer::State::inviting)) {
+        return request->respond(491);
+    }
+    if (transfer_) {
+        transfer_->stop();
+    }
+    transfer_ = std::make_unique<Transfer>(
+        context_, *leg(Side::network), *request, leg(Side::phone)->media().theirs(),
+        Transfer::Handlers{.on_answer = [this](auto bridge) { return replace(std::move(bridge)); },
+                           .on_failure =
+                               [this] {
+                                   if (leg(Side::network)->state() == Leg::State::ended) {
+                                       hang_up();
+                                   }
+                               }});
+}
+
+void Call::on_leg_end(Side side) {
+    // A PSAP may leave as soon as its REFER has been accepted.
+    if (side == Side::phone || !transfer_ || transfer_->state() != Transfer::State::inviting) {
+        hang_up();
+    }
+}
+
+void Call::align(Side side, unsigned tries_left) {
+    Leg& told = *leg(side);
+    const MediaEnd::Terms& terms = told.media().terms();
+    const SessionDescription& now = leg(opposite(side))->media().theirs();
+    if (state_ != State::connected || tries_left == 0 ||
+        still_holds(narrowed(terms.told, terms.theirs), now)) {
         return;
     }
-    for (const Side side : {Side::phone, Side::network}) {
-        if (answered_ && owes_ack(side)) {
-            leg(side).acknowledge(exchange_->onward_sequence);
-        }
-        if (answered_ && side != by) {
-            leg(side).hang_up();
-        }
-        media_.clear(side);
+    const auto try_again = [this, side, tries_left] {
+        aligner_ = std::make_unique<Alarm>(
+            context_.agenda(), [this, side, tries_left] { align(side, tries_left - 1); });
+        aligner_->set(kAlignmentPause);
+    };
+    if (told.state() != Leg::State::idle) {
+        return try_again();
     }
-    if (exchange_) {
-        exchange_->request->respond(487);
-        exchange_.reset();
-    }
-    on_end_();
+    told.ask("INVITE", &now, [try_again](unsigned status) {
+        if (status == 491 || status == 500) {
+            try_again();
+        }
+    });
 }
 
 }  // namespace hrpd_sos::gateway

@@ -1,112 +1,87 @@
-// Joins the phone's dialog to the network's. Only methods, status codes, DTMF and rewritten SDP
-// cross from one to the other, so neither side learns who or where the other is.
+// Joins the phone's leg to the network's. Only methods, status codes, DTMF and rewritten SDP cross
+// from one to the other, so neither side learns who or where the other is.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <memory>
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "ue_client/gateway/call/leg.h"
-#include "ue_client/gateway/media/session.h"
+#include "ue_client/gateway/call/handover.h"
+#include "ue_client/gateway/call/transfer.h"
 
 namespace hrpd_sos::gateway {
 
-/// The SDP of a message, if it has any.
-Result<std::optional<SessionDescription>> sdp_in(const Message& message);
-
-/// call_setup.cc has the first INVITE, and call.cc all that follows it.
 class Call {
 public:
-    /// From an INVITE of either side. `on_end` must not destroy the call before it returns.
-    Call(EventLoop& loop, Transactions& transactions, const Request& invite,
-         std::optional<SessionDescription> offer, Introduction introduction, Callback on_end);
+    enum class State : std::uint8_t { setting_up, connected, ended };
+
+    /// From the leg of an INVITE of either side. `on_end` must not destroy the call.
+    Call(const Context& context, std::unique_ptr<Leg> caller, Callback on_end);
     Call(const Call&) = delete;
     Call& operator=(const Call&) = delete;
 
-    /// Invites the callee, in place of any earlier one. `invite` has its Request-URI, From and To,
-    /// and may have more headers and body parts. Progress and success reach the caller by
-    /// themselves. After a failure, `observer` must invite again or refuse.
-    Result<> invite(const Flow& flow, const Message& invite, Introduction introduction,
-                    OnResponse observer);
-    /// The last INVITE that was sent.
-    const Message& invitation() const { return invitation_; }
-    /// Sends it again with one more header, which answers a challenge.
-    void invite_again(Header authorization);
-    /// Gives up on the callee.
-    void withdraw();
-
-    /// Makes the caller hear ringing, unless it hears the callee's.
-    void ring();
-    /// Ends a call that has not been answered.
-    void refuse(int status, const std::string& reason = "");
-    /// Refuses the call, and returns true, if it offers no media that can be relayed.
-    bool refuse_unusable_offer();
-    /// Ends the call in any state.
-    void hang_up();
-
-    bool is_answered() const { return answered_; }
-    bool has_ended() const { return ended_; }
+    State state() const { return state_; }
     /// When the call will have been without media for so long that both ends may have vanished.
     TimePoint dead_from() const;
 
-    /// True for a message in the dialog with that side. These three take such messages.
-    bool contains(Side side, const Message& message) const;
-    void take_request(const Request& request);
-    void take_ack(Side side, const Message& ack);
-    void take_repeated_acceptance(Side side, const Message& response);
+    /// These are for whoever finds the callee. The caller's offer is null if it has made none.
+    const SessionDescription* offer() const { return leg(caller_)->offer(); }
+    /// Makes the caller hear ringing, in place of any early media.
+    void ring();
+    void listen_to(Invitation& invitation);
+    void take_progress(Invitation& invitation, unsigned status);
+    void connect(std::unique_ptr<Leg> callee);
+    void refuse(unsigned status, const std::string& reason = "");
+    /// Refuses the call, and returns true, if it offers no media that can be relayed.
+    bool refuse_unusable_offer();
+
+    /// True if this value of Replaces names the network's leg (RFC 3891 3).
+    bool is_named_by(std::string_view replaces) const;
+    /// Whether the network's request comes from one of the call's P-CSCFs.
+    bool is_from_p_cscf(const Request& request) const;
+    /// Takes the leg of an INVITE with that header in place of the network's.
+    void take_replacement(std::unique_ptr<Leg> replacement);
+
+    void on_lines_changed();
+    /// Ends the call in any state.
+    void hang_up();
 
 private:
-    /// An INVITE or UPDATE on its way across. There is one at a time (RFC 3261 14).
-    struct Exchange {
-        Side from;
-        Request request;
-        /// If not, the 2xx to an INVITE has the offer, and the ACK the answer.
-        bool has_offer = false;
-        Pending onward;
-        std::uint32_t onward_sequence = 0;
-    };
+    const std::unique_ptr<Leg>& leg(Side side) const {
+        return legs_.at(static_cast<std::size_t>(side));
+    }
+    /// Returns the leg that was there, which reports nothing more.
+    std::unique_ptr<Leg> install(std::unique_ptr<Leg> leg);
+    std::unique_ptr<Leg> replace(std::unique_ptr<Leg> replacement);
 
-    Leg& leg(Side side) { return *legs_[side]; }
-    void place_media(const Flow& flow);
-    /// The body for the other side. Empty if `message` has no SDP.
-    Result<std::vector<Body>> pass_sdp(Side from, const Message& message);
-
-    void send_invitation();
-    void on_setup_response(const std::optional<Message>& response);
-    Result<> take_callee_sdp(const Message& response);
-
-    void start_exchange(const Request& request);
-    void on_exchange_response(const std::optional<Message>& response);
-    void accept_exchange(std::vector<Body> bodies);
-    bool owes_ack(Side side) const;
+    void relay_offer(Side from);
+    void relay_outcome(Side from, unsigned status);
+    void relay_answer(Side from);
     void relay_info(const Request& request);
-    /// Sends BYE to each side but the one that has sent its own.
-    void end(std::optional<Side> by);
+    void take_refer(const Request& request);
+    void on_leg_end(Side side);
+    /// Makes a new offer to each side that was told something which no longer holds.
+    void align(Side side, unsigned tries_left);
 
-    Transactions& transactions_;
+    Context context_;
     Side caller_;
-    std::optional<SessionDescription> offer_;
     Callback on_end_;
-    TimePoint started_ = EventLoop::now();
-    MediaSession media_;
-    BySide<std::unique_ptr<Leg>> legs_;
-    std::unique_ptr<Exchange> exchange_;
-    Timer exchange_timer_;
+    State state_ = State::setting_up;
+    TimePoint started_;
+    /// By Side.
+    std::array<std::unique_ptr<Leg>, 2> legs_;
+    /// Before the answer, key presses go to the fork that the caller hears.
+    std::weak_ptr<Dialog> early_dialog_;
     std::vector<Request> infos_;
-
-    Message invitation_;
-    OnResponse observer_;
-    /// The callee's SDP as the caller gets it.
-    std::vector<Body> callee_sdp_;
-    bool ringing_ = false;
-    bool answered_ = false;
-    bool ended_ = false;
+    std::unique_ptr<Handover> handover_;
+    std::unique_ptr<Transfer> transfer_;
+    std::unique_ptr<Alarm> aligner_;
 };
 
 /// A final status as the other side may get it. Some would need headers that do not cross, and a
 /// 408 would make that side hang up (RFC 3261 12.2.1.2).
-int relayed_status(const std::optional<Message>& response);
+unsigned relayed_status(unsigned status);
 
 }  // namespace hrpd_sos::gateway

@@ -3,7 +3,8 @@
 #include <algorithm>
 
 #include "common/text.h"
-#include "ue_client/gateway/sip/parser.h"
+#include "ue_client/gateway/media/negotiation.h"
+#include "ue_client/gateway/sip/syntax.h"
 #include "ue_client/os/log.h"
 
 namespace hrpd_sos::gateway {
@@ -11,32 +12,9 @@ namespace {
 
 /// Long enough for the daemon to say that a number is no emergency, which then never rings.
 constexpr Duration kRingAfter{200};
-constexpr Duration kLinkCheckPause{1000};
-constexpr Duration kKeepAlivePause{30000};
-
-Introduction introduction_for(const Step& step) {
-    return {step.contact_parameters,
-            {{"P-Access-Network-Info", step.header("P-Access-Network-Info")}}};
-}
-
-Message invite_for(const Step& step) {
-    const std::string from = step.header("From");
-    Message invite{.uri = step.request_uri,
-                   .from = {from.empty() ? '<' + step.public_identity + '>' : from},
-                   .to = {step.header("To")},
-                   .headers = step.headers};
-    std::erase_if(invite.headers, [](const Header& header) {
-        return header.name == "From" || header.name == "To" ||
-               header.name == "P-Access-Network-Info";
-    });
-    invite.add("Accept", "application/sdp, application/3gpp-ims+xml");
-    if (const auto& location = step.location) {
-        invite.headers.insert(invite.headers.end(), location->headers.begin(),
-                              location->headers.end());
-        invite.bodies.push_back(location->body);
-    }
-    return invite;
-}
+/// The daemon may not know yet that an address has gone, and pppd may be about to add it again.
+constexpr Duration kLinkPause{100};
+constexpr unsigned kMaxLinkPauses = 30;
 
 }  // namespace
 
@@ -44,218 +22,244 @@ Dialler::Dialler(const Context& context, Call& call, const ServerTransaction& in
     : context_(context),
       call_(call),
       phone_(Phone::sender_of(invite)),
-      dialled_(dialled_in(invite.message().uri)),
-      query_(context.loop, context.daemon_socket, [this](const auto& step) { take_step(step); }),
-      ring_timer_(context.loop, [this] { call_.ring(); }),
-      step_timer_(context.loop, [this] { on_timeout(); }),
-      link_timer_(context.loop, [this] { watch_link(); }) {
-    ring_timer_.set(EventLoop::now() + kRingAfter);
-    query_.ask(dialled_, tried_);
+      question_{.dialled = dialled_in(invite.message().uri),
+                .has_extra_media = call.offer() != nullptr && has_extra_media(*call.offer())},
+      started_(context.now()),
+      pause_(context.agenda(),
+             [this] {
+                 const auto step = std::exchange(paused_step_, std::nullopt);
+                 step ? try_step(*step) : ask();
+             }),
+      ringer_(context.agenda(), [this] { call_.ring(); }) {
+    ringer_.set(kRingAfter);
+    ask();
 }
 
-void Dialler::take_step(const Result<Step>& step) {
-    if (call_.has_ended()) {
+// Nothing in SIP would tell the caller, who would go on hearing ringing or silence.
+void Dialler::on_lines_changed() {
+    const auto is_cut_off = [](const Attempt& attempt) {
+        return !attempt.line().is_up() && attempt.state() != Attempt::State::cancelled;
+    };
+    if (std::ranges::any_of(attempts_, &Attempt::is_current)) {
+        wait();
+    } else if (std::ranges::any_of(attempts_, is_cut_off)) {
+        // No P-CSCF is at fault, so the call starts again.
+        question_.tried.clear();
+        started_ = context_.now();
+        advance();
+    }
+}
+
+void Dialler::advance() {
+    drop_ended_attempts();
+    if (std::ranges::any_of(attempts_, &Attempt::is_current)) {
         return;
     }
+    for (Attempt& attempt : attempts_) {
+        if (attempt.state() == Attempt::State::ready && attempt.line().is_up()) {
+            return on_ready(attempt);
+        }
+    }
+    ask();
+}
+
+void Dialler::ask() {
+    wait();
+    state_ = State::asking;
+    question_.elapsed = context_.now() - started_;
+    answer_ = context_.host.ask(question_, [this](const auto& step) { take_step(step); });
+}
+
+void Dialler::wait() {
+    state_ = State::waiting;
+    answer_.reset();
+    pause_.clear();
+    paused_step_.reset();
+}
+
+void Dialler::take_step(const Result<PlannedStep>& step) {
+    wait();
+    const auto holds_caller = [](const Attempt& one) {
+        return one.is_heard() && one.line().is_up();
+    };
+    const bool is_held = std::ranges::any_of(attempts_, holds_caller);
     if (!step) {
-        log::error("cannot place the call: {}", step.error().message);
-        return call_.refuse(503, "No Plan From hrpd-sosd");
+        log::error("cannot plan the call: {}", step.error().message);
+        return is_held ? void() : call_.refuse(503, "No Plan From hrpd-sosd");
     }
     if (step->request_uri.empty()) {
         log::info("refused a call to a number that is no emergency");
-        return call_.refuse(404, "Not An Emergency Number");
+        return is_held ? void() : call_.refuse(404, "Not An Emergency Number");
     }
     if (call_.refuse_unusable_offer()) {
         return;
     }
     for (const std::string& warning : step->warnings) {
-        if (std::ranges::count(step_.warnings, warning) == 0) {
+        if (std::ranges::count(warnings_, warning) == 0) {
             log::info("the plan says: {}", warning);
         }
     }
-    step_ = *step;
-    if (!step_.hop) {
-        return give_up();
+    warnings_ = step->warnings;
+    if (!step->hop) {
+        return is_held ? void() : give_up(*step);
     }
-    hop_ = *step_.hop;
-    try_hop();
+    if (step->delay == Duration()) {
+        return try_step(*step);
+    }
+    // A new round would only call the same PSAP a second time.
+    if (std::ranges::none_of(attempts_, [&](const Attempt& one) {
+            return holds_caller(one) && !one.is_unreachable();
+        })) {
+        log::info("every step has failed; trying again in {} ms", step->delay.count());
+        state_ = State::pausing;
+        paused_step_ = *step;
+        pause_.set(step->delay);
+    }
 }
 
-void Dialler::give_up() {
+void Dialler::give_up(const PlannedStep& last) {
+    const auto& tried = question_.tried;
     std::string reason = "No Emergency Route";
-    if (!tried_.empty()) {
+    if (!tried.empty()) {
         // A refusal says more than silence does.
-        const auto refusal = std::find_if(tried_.rbegin(), tried_.rend(), [](const Failure& one) {
-            return one.method == "INVITE" && one.status != 0;
+        const auto refusal = std::find_if(tried.rbegin(), tried.rend(), [](const Failure& one) {
+            return one.request == SipRequest::invite && one.status != kSilence;
         });
-        reason += ", " + (refusal != tried_.rend() ? *refusal : tried_.back()).to_string();
-    } else if (!step_.needs.empty()) {
-        reason += ", needs " + join(step_.needs, " and ");
+        reason += ", " + describe(refusal != tried.rend() ? *refusal : tried.back());
+    } else if (!last.needs.empty()) {
+        reason += ", needs " + join(last.needs, " and ");
     }
-    log::error("the call to {} has failed: {}", step_.request_uri, reason);
+    log::error("the call to {} has failed: {}", last.request_uri, reason);
     call_.refuse(503, reason);
 }
 
-void Dialler::try_hop() {
-    const bool must_register = hop_.registration != "none";
-    method_ = must_register ? "REGISTER" : "INVITE";
-    if (hop_.transport != "udp" && hop_.transport != "tcp") {
-        method_ = "INVITE";
-        return skip(503, "the gateway has only UDP and TCP");
+void Dialler::try_step(const PlannedStep& step) {
+    wait();
+    const bool named = step.registration != Registration::none;
+    if (step.hop->target.transport == Transport::tls) {
+        return skip(step, SipRequest::invite, 501, "the gateway has only UDP and TCP");
     }
-    if (must_register && step_.public_identity.empty()) {
-        return skip(403, "hrpd-sosd has no emergency_public_identity to register");
+    if (named && step.public_identity.empty()) {
+        return skip(step, SipRequest::registration, 403,
+                    "hrpd-sosd has no emergency_public_identity to register");
     }
-    log::info("calling {} from {} on {} through {} by {}, registration {}", step_.request_uri,
-              hop_.source.to_string(), hop_.interface, hop_.p_cscf.to_string(), hop_.transport,
-              hop_.registration);
-    auto line = context_.lines.use(hop_);
-    if (!line) {
-        return skip(0, line.error().message);
+    auto line = context_.lines.use(*step.hop);
+    if (line && (*line)->is_up()) {
+        pauses_for_link_ = 0;
+        context_.stack.access_network_info = step.access_network_info;
+        return start_attempt(step, *std::move(line));
     }
-    line_ = *std::move(line);
-    next_keep_alive_ = EventLoop::now() + kKeepAlivePause;
-    link_timer_.set(EventLoop::now() + kLinkCheckPause);
-    flow_ = {line_->transport, hop_.transport == "tcp" ? Protocol::tcp : Protocol::udp,
-             hop_.p_cscf};
-    registration_is_old_ = must_register && line_->registration &&
-                           line_->registration->serves(flow_, step_.public_identity);
-    if (must_register && !registration_is_old_) {
-        send_register();
-    } else {
-        send_invite();
+    if (pauses_for_link_++ < kMaxLinkPauses) {
+        state_ = State::pausing;
+        return pause_.set(kLinkPause);
     }
+    skip(step, named ? SipRequest::registration : SipRequest::invite, kSilence,
+         line ? "its link is not ready" : line.error().message);
 }
 
-void Dialler::send_register() {
-    await("REGISTER");
-    registration_ = std::make_unique<Registration>(
-        context_.loop, context_.transactions, flow_, step_, context_.credentials,
-        [this](const auto& response) { on_register_response(response); });
-}
-
-void Dialler::on_register_response(const std::optional<Message>& response) {
-    if (call_.has_ended()) {
-        return;
-    }
-    if (response && response->is_provisional()) {
-        step_timer_.set(setup_deadline_);
-    } else if (response && response->is_success()) {
-        line_->registration = std::move(registration_);
-        send_invite();
-    } else {
-        fail(response);
-    }
-}
-
-void Dialler::send_invite() {
-    await("INVITE");
-    challenge_answered_ = false;
-    Message invite = invite_for(step_);
-    if (hop_.registration != "none") {
-        for (const std::string& route : line_->registration->service_route()) {
-            invite.add("Route", route);
+void Dialler::start_attempt(PlannedStep step, Lease line) {
+    const NextHop& hop = *step.hop;
+    log::info("calling {} from {} on {} through {} by {}, registration {}", step.request_uri,
+              hop.source.to_string(), hop.interface, line->flow_to(hop.target).remote.to_string(),
+              to_string(hop.target.transport), to_string(step.registration));
+    for (Attempt& old : attempts_) {
+        if (!old.line().is_up()) {
+            turn_from(old);
+            old.cancel();
         }
     }
-    const auto sent = call_.invite(flow_, invite, introduction_for(step_),
-                                   [this](const auto& response) { on_invite_response(response); });
-    if (!sent) {
-        return skip(0, sent.error().message);
+    drop_ended_attempts();
+    if (attempts_.size() >= kMaxOpenSteps) {
+        const auto oldest = std::ranges::min_element(attempts_, {}, &Attempt::is_heard);
+        turn_from(*oldest);
+        attempts_.erase(oldest);
     }
-    // From now on the far end may know of the call, and want to call back.
-    line_->p_cscfs.insert(step_.p_cscfs.begin(), step_.p_cscfs.end());
-    line_->p_cscfs.insert(hop_.p_cscf.address);
-    line_->last_caller = phone_;
-    line_->introduction = introduction_for(step_);
+
+    const bool first_at_host = hosts_tried_.insert(hop.target.address).second;
+    const std::string service = step.request_uri;
+    Attempt& attempt = attempts_.emplace_back(context_, std::move(step), std::move(line),
+                                              call_.offer(), first_at_host);
+    attempt.start(
+        {.on_ready = [this, &attempt] { on_ready(attempt); },
+         .on_ringing = [this, &attempt](unsigned status) { on_ringing(attempt, status); },
+         .on_answer = [this, service](auto leg) { on_answer(service, std::move(leg)); },
+         .on_failure = [this, &attempt](auto failure) { on_failure(attempt, std::move(failure)); },
+         .on_stale = [this, &attempt] { on_stale(attempt); }});
 }
 
-void Dialler::on_invite_response(const std::optional<Message>& response) {
-    if (response && response->status < 300) {
-        progressing_ = progressing_ || response->status > 100;
-        step_timer_.set(progressing_ ? Deadline() : setup_deadline_);
-        if (response->is_success()) {
-            log::info("the call to {} has been answered", step_.request_uri);
-        }
+void Dialler::skip(const PlannedStep& step, SipRequest request, unsigned status,
+                   const std::string& why) {
+    log::warning("no {} goes to {}: {}", to_upper(to_string(request)),
+                 step.hop->target.address.to_string(), why);
+    question_.tried.push_back(step.failure(request, status));
+    ask();
+}
+
+// A late registration goes ahead of one that is under way, but not of an INVITE.
+void Dialler::on_ready(Attempt& attempt) {
+    if (std::ranges::any_of(attempts_, [](const Attempt& other) {
+            return other.is_current() && other.invitation() != nullptr;
+        })) {
         return;
     }
-    // Credentials would name the caller of an anonymous call.
-    if (response && context_.credentials && hop_.registration != "none" &&
-        !std::exchange(challenge_answered_, true)) {
-        if (auto answer = answer_challenge(call_.invitation(), *response, *context_.credentials)) {
-            await("INVITE");
-            return call_.invite_again(*std::move(answer));
+    wait();
+    attempt.invite(phone_);
+    if (attempt.invitation() != nullptr && ringing_ == nullptr) {
+        // The network may play an announcement before it responds.
+        call_.listen_to(*attempt.invitation());
+    }
+}
+
+void Dialler::on_ringing(Attempt& attempt, unsigned status) {
+    wait();
+    ringer_.clear();
+    for (Attempt& other : attempts_) {
+        if (&other != &attempt) {
+            other.cancel();
         }
     }
-    if (response && registration_is_old_ && (response->status == 403 || response->status == 380)) {
-        // The network may have forgotten the registration of an earlier call.
-        log::info("the INVITE got {}; registering afresh", response->status);
-        registration_is_old_ = false;
-        call_.withdraw();
-        return send_register();
+    drop_ended_attempts();
+    ringing_ = &attempt;
+    call_.take_progress(*attempt.invitation(), status);
+}
+
+void Dialler::on_answer(const std::string& service, std::unique_ptr<Leg> leg) {
+    log::info("the call to {} has been answered", service);
+    wait();
+    state_ = State::done;
+    ringer_.clear();
+    ringing_ = nullptr;
+    attempts_.clear();
+    call_.connect(std::move(leg));
+}
+
+void Dialler::on_failure(Attempt& attempt, std::optional<Failure> failure) {
+    turn_from(attempt);
+    if (failure && question_.tried.size() < kMaxTried) {
+        question_.tried.push_back(*std::move(failure));
     }
-    fail(response);
-}
-
-void Dialler::await(std::string method) {
-    method_ = std::move(method);
-    progressing_ = false;
-    setup_deadline_ = EventLoop::now() + step_.setup_timeout;
-    step_timer_.set(EventLoop::now() + step_.timeout);
-}
-
-void Dialler::on_timeout() {
-    if (!call_.has_ended()) {
-        fail(std::nullopt);
-    }
-}
-
-void Dialler::fail(const std::optional<Message>& response) {
-    Failure failure = response ? Failure::from_response(hop_, *response) : Failure{hop_, method_};
-    log::warning("the {} from {}", failure.to_string(), hop_.p_cscf.to_string());
-    report(std::move(failure));
-}
-
-void Dialler::skip(int status, const std::string& why) {
-    log::warning("no {} goes to {}: {}", method_, hop_.p_cscf.to_string(), why);
-    report({hop_, method_, status});
-}
-
-void Dialler::report(Failure failure) {
-    tried_.push_back(std::move(failure));
-    ask_again();
-}
-
-// Nothing in SIP would tell the caller, who would go on hearing ringing or silence.
-void Dialler::watch_link() {
-    if (call_.has_ended()) {
-        return;
-    }
-    if (line_->transport->origin().exists()) {
-        keep_connection();
-        return link_timer_.set(EventLoop::now() + kLinkCheckPause);
-    }
-    log::warning("{} has gone in the middle of the call", hop_.interface);
-    if (call_.is_answered()) {
-        call_.hang_up();
+    if (failure || state_ == State::waiting) {
+        advance();
     } else {
-        ask_again();  // The P-CSCF is not at fault, so it does not count as tried.
+        drop_ended_attempts();
     }
 }
 
-// A proxy closes an idle connection, and a filter may then stop it from making another.
-void Dialler::keep_connection() {
-    if (EventLoop::now() >= next_keep_alive_ && flow_.transport->is_connected(flow_.remote)) {
-        flow_.transport->send({flow_.transport, Protocol::tcp, flow_.remote}, kKeepAlive);
-        next_keep_alive_ = EventLoop::now() + kKeepAlivePause;
+void Dialler::on_stale(Attempt& attempt) {
+    log::info("what an earlier call had left may be stale; making it afresh");
+    turn_from(attempt);
+    try_step(PlannedStep(attempt.step()));
+}
+
+void Dialler::turn_from(const Attempt& attempt) {
+    if (ringing_ == &attempt) {
+        ringing_ = nullptr;
+        call_.ring();
     }
 }
 
-void Dialler::ask_again() {
-    step_timer_.set(std::nullopt);
-    link_timer_.set(std::nullopt);
-    registration_.reset();
-    call_.withdraw();
-    query_.ask(dialled_, tried_);
+void Dialler::drop_ended_attempts() {
+    attempts_.remove_if([](const Attempt& one) { return one.state() == Attempt::State::over; });
 }
 
 }  // namespace hrpd_sos::gateway

@@ -1,72 +1,76 @@
 // Places an emergency call: tries each step that the daemon plans, and tells it what has failed.
 #pragma once
 
-#include <memory>
+#include <cstddef>
+#include <cstdint>
+#include <list>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
+#include "ue_client/gateway/call/attempt.h"
 #include "ue_client/gateway/call/call.h"
-#include "ue_client/gateway/call/lines.h"
-#include "ue_client/gateway/plan/step_query.h"
 
 namespace hrpd_sos::gateway {
 
-/// It lives as long as its call, and keeps the call's line in use.
+/// Several steps may be open, but the call waits for one at a time. The first to ring cancels the
+/// others, and the first to answer is taken.
 class Dialler {
 public:
-    /// What all diallers share.
-    struct Context {
-        EventLoop& loop;
-        Transactions& transactions;
-        Lines& lines;
-        std::string daemon_socket;
-        std::optional<Credentials> credentials;
+    /// Past this many open steps, the oldest that has not been heard is given up.
+    static constexpr std::size_t kMaxOpenSteps = 8;
+
+    enum class State : std::uint8_t {
+        /// For the daemon's next step.
+        asking,
+        /// Before a new round, or until a link is ready.
+        pausing,
+        /// For a step to ring, to answer or to fail.
+        waiting,
+        done
     };
 
     Dialler(const Context& context, Call& call, const ServerTransaction& invite);
 
+    void on_lines_changed();
+
 private:
-    void take_step(const Result<Step>& step);
-    void give_up();
-    void try_hop();
-    void send_register();
-    void on_register_response(const std::optional<Message>& response);
-    void send_invite();
-    void on_invite_response(const std::optional<Message>& response);
+    void advance();
+    void ask();
+    void wait();
+    void take_step(const Result<PlannedStep>& step);
+    void give_up(const PlannedStep& last);
+    void try_step(const PlannedStep& step);
+    void start_attempt(PlannedStep step, Lease line);
+    void skip(const PlannedStep& step, SipRequest request, unsigned status, const std::string& why);
 
-    /// Starts the step's time limits for a new request.
-    void await(std::string method);
-    void on_timeout();
-    void fail(const std::optional<Message>& response);
-    /// For a step that cannot even be tried. The status tells the daemon what to leave out.
-    void skip(int status, const std::string& why);
-    void report(Failure failure);
-    void watch_link();
-    void keep_connection();
-    void ask_again();
+    void on_ready(Attempt& attempt);
+    void on_ringing(Attempt& attempt, unsigned status);
+    void on_answer(const std::string& service, std::unique_ptr<Leg> leg);
+    void on_failure(Attempt& attempt, std::optional<Failure> failure);
+    void on_stale(Attempt& attempt);
+    /// Stops relaying its early media.
+    void turn_from(const Attempt& attempt);
+    void drop_ended_attempts();
 
-    const Context& context_;
+    Context context_;
     Call& call_;
     Phone phone_;
-    std::string dialled_;
-    std::vector<Failure> tried_;
-    StepQuery query_;
-    Timer ring_timer_;
-
-    Step step_;
-    Hop hop_;
-    std::shared_ptr<Line> line_;
-    Flow flow_;
-    std::unique_ptr<Registration> registration_;
-    bool registration_is_old_ = false;
-    bool challenge_answered_ = false;
-    std::string method_;
-    Timer step_timer_;
-    Timer link_timer_;
-    TimePoint next_keep_alive_;
-    TimePoint setup_deadline_;
-    bool progressing_ = false;
+    Question question_;
+    TimePoint started_;
+    State state_ = State::asking;
+    Claim answer_;
+    std::list<Attempt> attempts_;
+    /// The one whose ringing the caller hears.
+    const Attempt* ringing_ = nullptr;
+    std::set<IpAddress> hosts_tried_;
+    std::vector<std::string> warnings_;
+    /// Taken when the pause is over. With none, the daemon is asked again.
+    std::optional<PlannedStep> paused_step_;
+    unsigned pauses_for_link_ = 0;
+    Alarm pause_;
+    Alarm ringer_;
 };
 
 }  // namespace hrpd_sos::gateway

@@ -1,52 +1,139 @@
-// One side of a call: its dialog, and the ACKs that go with it.
+// One side of a call: its dialog, its media, and the offers and answers about that (RFC 3264).
 #pragma once
 
 #include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "ue_client/gateway/sip/dialog.h"
-#include "ue_client/gateway/sip/transactions.h"
+#include "ue_client/gateway/call/context.h"
+#include "ue_client/gateway/sip/session_timer.h"
 
 namespace hrpd_sos::gateway {
 
 class Leg {
 public:
-    Leg(Transactions& transactions, Dialog dialog)
-        : transactions_(transactions), dialog_(std::move(dialog)) {}
+    /// There is one exchange at a time (RFC 3261 14).
+    enum class State : std::uint8_t {
+        /// The peer's INVITE or UPDATE waits for accept() or refuse().
+        asked,
+        /// Our 2xx had the offer, and the ACK will have the answer.
+        awaiting_answer,
+        idle,
+        /// Our INVITE or UPDATE is under way.
+        asking,
+        /// The peer's 2xx had the offer, and our ACK waits for complete().
+        owing_answer,
+        ended
+    };
+
+    struct Handlers {
+        /// The state has become `asked`.
+        Callback on_asked;
+        /// The peer has cancelled that request.
+        Callback on_cancel;
+        /// The peer has said something new in an ACK, or in answer to a refresh.
+        Callback on_answer;
+        /// An INFO or a REFER.
+        std::function<void(const Request&)> on_request;
+        /// The dialog is over, and needs no hang_up().
+        Callback on_end;
+    };
+
+    /// Gets a final status, or kSilence.
+    using OnOutcome = std::function<void(unsigned status)>;
+
+    /// For an INVITE that has come in. `line` is null for a phone.
+    Leg(const Context& context, const Request& invite, std::optional<SessionDescription> offer,
+        Introduction introduction, Lease line);
+    /// For an INVITE of ours that has been accepted.
+    Leg(const Context& context, const Dialog& dialog, std::unique_ptr<MediaEnd> media, Lease line);
     Leg(const Leg&) = delete;
     Leg& operator=(const Leg&) = delete;
-    ~Leg() { stop_accepting(); }
+    ~Leg();
 
-    Dialog& dialog() { return dialog_; }
-    const Dialog& dialog() const { return dialog_; }
+    /// Takes the 2xx to that INVITE.
+    void take_acceptance(const Message& invite, const Message& response, bool owes_answer);
+    void report_to(Handlers handlers) { handlers_ = std::move(handlers); }
 
-    [[nodiscard]] Pending send(Message request, OnResponse on_response);
+    State state() const { return state_; }
+    Side side() const { return dialog_->flow().side(); }
+    const std::shared_ptr<Dialog>& dialog() const { return dialog_; }
+    MediaEnd& media() const { return *media_; }
+    const Lease& line() const { return line_; }
 
-    /// Sends a 2xx to an INVITE, and repeats it until take_ack().
-    void accept(const Request& invite, const Message& response, Callback on_no_ack);
-    void take_ack(const Message& ack);
+    /// These five are for the state `asked`. The offer is null if the request had none.
+    const Message& request() const { return request_->message(); }
+    const SessionDescription* offer() const { return has_offer_ ? &media_->theirs() : nullptr; }
+    /// For the first INVITE, with the early media if there is any.
+    void progress(unsigned status, const SessionDescription* content);
+    /// With the other side's answer, or its offer. After an error the request has been refused.
+    Result<> accept(const SessionDescription& content);
+    void refuse(unsigned status, const std::string& reason = "");
 
-    /// Sends the ACK for a 2xx. For a repeated 2xx it is the same ACK again.
-    void acknowledge(std::uint32_t sequence, std::vector<Body> bodies = {});
-    /// The next ACK repeats the credentials of its INVITE (RFC 3261 13.2.2.4).
-    void authorize_ack(Header authorization) { ack_headers_ = {std::move(authorization)}; }
+    /// For the state `idle`. With no `content`, the peer is asked for an offer.
+    void ask(const std::string& method, const SessionDescription* content, OnOutcome on_outcome);
+    void cancel() { errand_.cancel(); }
+    /// For the state `owing_answer`.
+    void complete(const SessionDescription& content);
 
-    /// Sends BYE.
+    /// Gives up any exchange, so that the state is `idle`. A request of ours gets the outcome 491.
+    void interrupt();
+    /// Goes on from another address. The peer learns of that from the next offer.
+    void move_to(Lease line, const Flow& flow);
+    /// Sends BYE, or refuses the first INVITE.
     void hang_up();
 
 private:
+    void claim();
+    void take_request(const Request& request);
+    void take_offer(const Request& request);
+    void await_decision(const Request& request, std::optional<SessionDescription> offer);
+    void take_ack(const Message& ack);
+    void take_stray_acceptance(const Message& response, const Flow& flow);
+    void take_outcome(const std::optional<Message>& response);
+    Message response_with(unsigned status, const std::optional<Body>& sdp);
+    void acknowledge(std::vector<Body> bodies);
     void stop_accepting();
+    void time_refresh();
+    void refresh();
+    void on_refreshed(unsigned status, bool by_update);
+    void close();
 
-    Transactions& transactions_;
-    Dialog dialog_;
+    Context context_;
+    std::shared_ptr<Dialog> dialog_;
+    std::unique_ptr<MediaEnd> media_;
+    Lease line_;
+    Handlers handlers_;
+    State state_ = State::idle;
+    /// The first INVITE has had its 2xx.
+    bool confirmed_ = false;
+    std::vector<Claim> claims_;
+    KeepAlive keep_alive_;
+
+    /// Of the present exchange, whoever has begun it.
+    bool has_offer_ = false;
+    MediaEnd::Terms earlier_terms_;
+    Request request_;
+    Errand errand_;
+    OnOutcome on_outcome_;
+    Alarm patience_;
+
+    /// The SDP that the peer has had under our present tag, before the 2xx.
+    std::string early_sdp_;
+    bool sent_reliably_ = false;
+    /// The INVITE whose 2xx is being repeated, and whether it is the first.
     Request accepted_;
-    std::uint32_t ack_sequence_ = 0;
-    std::vector<Header> ack_headers_;
-    std::string ack_;
-};
+    bool accepted_first_ = false;
+    /// The ACK for the latest 2xx.
+    Message ack_;
+    std::string ack_text_;
 
-/// Ends the dialog that a 2xx has made against our wish (RFC 3261 13.2.2.4).
-void turn_down(Transactions& transactions, const Message& acceptance, const Flow& flow);
+    SessionTimer session_timer_;
+    Alarm refresher_;
+    Duration pause_after_failure_{};
+};
 
 }  // namespace hrpd_sos::gateway

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "common/text.h"
-#include "ue_client/gateway/sip/parser.h"
+#include "ue_client/gateway/sip/syntax.h"
 
 namespace hrpd_sos::gateway {
 namespace {
@@ -15,22 +15,24 @@ constexpr unsigned kDefaultLifetime = 3600;
 
 Phone Phone::sender_of(const ServerTransaction& request) {
     const Message& message = request.message();
-    const auto from = parse_address(message.from.address);
-    const auto contact = parse_address(message.value("Contact").value_or(""));
-    return {from ? from->uri : "",
-            contact ? contact->uri : "sip:" + request.flow().remote.to_string(), request.flow()};
+    const auto contacts = message.items("Contact");
+    const std::string_view contact = contacts.empty() ? "" : Address::parse(contacts.front()).uri;
+    return {std::string(Address::parse(message.from.text).uri),
+            Uri::parse(contact).is_sip() ? std::string(contact)
+                                         : "sip:" + request.flow().remote.to_string(),
+            request.flow()};
 }
 
 bool accept_registration(ServerTransaction& request) {
     const Message& message = request.message();
-    const unsigned asked =
-        parse_unsigned(message.value("Expires").value_or("")).value_or(kDefaultLifetime);
+    const unsigned asked = parse_unsigned(message.value("Expires")).value_or(kDefaultLifetime);
     Message response = response_to(message, 200);
-    for (const std::string& value : message.values("Contact")) {
-        if (const auto contact = parse_address(value);
-            contact && contact->expires.value_or(asked) > 0) {
-            response.add("Contact", fmt::format("<{}>;expires={}", contact->uri,
-                                                contact->expires.value_or(asked)));
+    for (const std::string& value : message.items("Contact")) {
+        const Address contact = Address::parse(value);
+        const unsigned lifetime =
+            parse_unsigned(parameter(contact.parameters, "expires").value_or("")).value_or(asked);
+        if (lifetime > 0 && !Uri::parse(contact.uri).scheme.empty()) {
+            response.add("Contact", fmt::format("<{}>;expires={}", contact.uri, lifetime));
         }
     }
     request.respond(response);

@@ -1,7 +1,9 @@
 #include "ue_client/gateway/call/registration.h"
 
+#include <algorithm>
+
 #include "common/text.h"
-#include "ue_client/gateway/sip/parser.h"
+#include "ue_client/gateway/sip/syntax.h"
 #include "ue_client/os/log.h"
 
 namespace hrpd_sos::gateway {
@@ -10,117 +12,88 @@ namespace {
 using std::chrono::seconds;
 
 constexpr unsigned kLifetimeAsked = 3600;
-/// Enough for two challenges, a 423 and a fresh challenge.
-constexpr unsigned kMaxMendings = 4;
-constexpr seconds kPauseAfterFailure{30};
-
-/// RFC 3261 10.2.
-std::string registrar_of(const std::string& identity) {
-    const Address address = parse_address('<' + identity + '>').value_or(Address());
-    const bool is_ipv6 = address.host.find(':') != std::string::npos;
-    return "sip:" + (is_ipv6 ? '[' + address.host + ']' : address.host);
-}
+constexpr Duration kShortestPause = seconds(2);
+constexpr Duration kLongestPause = seconds(64);
 
 }  // namespace
 
-Registration::Registration(EventLoop& loop, Transactions& transactions, Flow flow, const Step& step,
-                           std::optional<Credentials> credentials, OnResponse observer)
-    : transactions_(transactions),
-      flow_(std::move(flow)),
-      identity_(step.public_identity),
-      contact_uri_(flow_.local_uri() + step.register_uri_parameters),
-      credentials_(std::move(credentials)),
+EmergencyRegistration::Subscriber EmergencyRegistration::Subscriber::of(const PlannedStep& step) {
+    return {step.public_identity, step.register_uri_parameters, step.contact_parameters,
+            std::string(step.invite.value("Route"))};
+}
+
+EmergencyRegistration::EmergencyRegistration(Stack& stack, const Flow& flow, Subscriber subscriber,
+                                             Observer observer)
+    : stack_(stack),
+      flow_(flow),
+      subscriber_(std::move(subscriber)),
       observer_(std::move(observer)),
-      request_{.method = "REGISTER",
-               .uri = registrar_of(identity_),
-               .from = {'<' + identity_ + '>', random_token()},
-               .to = {'<' + identity_ + '>'},
-               .call_id = random_token() + random_token(),
-               .headers = {{"Route", step.header("Route")},
-                           {"Contact", '<' + contact_uri_ + '>' + step.contact_parameters},
-                           {"Supported", "path"},
-                           {"P-Access-Network-Info", step.header("P-Access-Network-Info")}}},
-      lifetime_(kLifetimeAsked),
-      renewal_(loop, [this] {
-          if (flow_.transport->origin().exists()) {
-              start();
-          }
-      }) {
-    start();
-}
-
-bool Registration::serves(const Flow& flow, const std::string& identity) const {
-    return EventLoop::now() < expiry_ && identity == identity_ && flow.remote == flow_.remote &&
-           flow.protocol == flow_.protocol;
-}
-
-void Registration::start() {
-    mendings_ = 0;
-    authorizations_.clear();
+      renewal_(stack.agenda, [this] { send(); }) {
+    // RFC 3261 10.2. The REGISTERs make no dialog, but share all that its requests would.
+    const Party party{'<' + subscriber_.identity + '>'};
+    const Message first{.uri = "sip:" + std::string(Uri::parse(subscriber_.identity).host),
+                        .from = party.tagged(stack.wire.token()),
+                        .to = party,
+                        .call_id = stack.wire.token() + stack.wire.token()};
+    exchange_ = std::make_shared<Dialog>(Dialog::calling(first, flow, {.named = true}));
     send();
 }
 
-void Registration::send() {
-    ++request_.sequence;
-    Message request = request_;
-    request.add("Expires", std::to_string(lifetime_));
-    for (const auto& [name, value] : authorizations_) {
-        request.add(name, value);
-    }
-    pending_ = transactions_.send(flow_, std::move(request),
-                                  [this](const auto& response) { on_response(response); });
+bool EmergencyRegistration::serves(const Flow& flow, const std::string& identity) const {
+    return state_ == State::registered && stack_.agenda.now() < expiry_ &&
+           identity == subscriber_.identity && flow.is_same_as(flow_);
 }
 
-void Registration::on_response(const std::optional<Message>& response) {
-    if (response && (response->is_provisional() || mend(*response))) {
-        if (const OnResponse observer = observer_) {
-            observer(response_to(request_, 100));
-        }
-        return;
+void EmergencyRegistration::send() {
+    Message request = exchange_->request("REGISTER");
+    request.add("Route", subscriber_.route);
+    request.add("Contact", '<' + flow_.local_uri() + subscriber_.uri_parameters + '>' +
+                               subscriber_.contact_parameters);
+    request.add("Supported", "path");
+    request.add("Expires", std::to_string(kLifetimeAsked));
+    if (const auto& credentials = stack_.credentials) {
+        // The registrar finds the subscriber by it (TS 24.229 5.1.1.2.3).
+        request.add("Authorization",
+                    credentials->announcement(Uri::parse(request.uri).host, request.uri));
     }
+    errand_ = Errand(stack_, exchange_, std::move(request),
+                     {[this](const auto& response) { on_response(response); },
+                      [this] { notify(observer_.on_unreachable); }});
+}
+
+void EmergencyRegistration::on_response(const std::optional<Message>& response) {
+    if (response && response->is_provisional()) {
+        return notify(observer_.on_response, response);
+    }
+    const seconds lifetime = response && response->is_success() ? granted_by(*response) : seconds();
     if (response && response->is_success()) {
-        const seconds lifetime = granted_by(*response);
-        service_route_ = response->values("Service-Route");
-        expiry_ = EventLoop::now() + lifetime;
-        renewal_.set(EventLoop::now() +
-                     (lifetime.count() > 0 ? Duration(lifetime) / 2 : kPauseAfterFailure));
-    } else if (!observer_) {
+        service_route_ = response->items("Service-Route");
+    } else if (state_ != State::registering) {
         log::warning("cannot renew the emergency registration: {}",
                      response ? std::to_string(response->status) : "no answer");
-        renewal_.set(EventLoop::now() + kPauseAfterFailure);
     }
-    if (const OnResponse observer = std::exchange(observer_, nullptr)) {
-        observer(response);
-    }
-}
-
-bool Registration::mend(const Message& response) {
-    const auto authorization =
-        credentials_ ? answer_challenge(request_, response, *credentials_) : std::nullopt;
-    const unsigned least = parse_unsigned(response.value("Min-Expires").value_or("")).value_or(0);
-    const bool too_brief = response.status == 423 && least > lifetime_;
-    if ((!authorization && !too_brief) || mendings_++ == kMaxMendings) {
-        return false;
-    }
-    lifetime_ = too_brief ? least : lifetime_;
-    if (authorization) {
-        authorizations_[authorization->name] = authorization->value;
-    }
-    send();
-    return true;
+    state_ = lifetime > seconds() ? State::registered : State::in_doubt;
+    expiry_ = stack_.agenda.now() + lifetime;
+    pause_after_failure_ = state_ == State::registered ? Duration()
+                                                       : std::clamp(2 * pause_after_failure_,
+                                                                    kShortestPause, kLongestPause);
+    renewal_.set(std::max(Duration(lifetime) / 2, pause_after_failure_));
+    notify(std::exchange(observer_, {}).on_response, response);
 }
 
 // RFC 3261 10.2.4.
-seconds Registration::granted_by(const Message& response) const {
-    const Address ours = parse_address('<' + contact_uri_ + '>').value_or(Address());
-    for (const std::string& value : response.values("Contact")) {
-        const auto contact = parse_address(value);
-        if (contact && contact->host == ours.host && contact->port == ours.port &&
-            contact->expires) {
-            return seconds(*contact->expires);
+seconds EmergencyRegistration::granted_by(const Message& response) const {
+    const std::string our_uri = flow_.local_uri();
+    const Uri ours = Uri::parse(our_uri);
+    for (const std::string& value : response.items("Contact")) {
+        const Address contact = Address::parse(value);
+        const Uri uri = Uri::parse(contact.uri);
+        const auto expires = parse_unsigned(parameter(contact.parameters, "expires").value_or(""));
+        if (equal_ignoring_case(uri.host, ours.host) && uri.port == ours.port && expires) {
+            return seconds(*expires);
         }
     }
-    return seconds(parse_unsigned(response.value("Expires").value_or("")).value_or(lifetime_));
+    return seconds(parse_unsigned(response.value("Expires")).value_or(kLifetimeAsked));
 }
 
 }  // namespace hrpd_sos::gateway

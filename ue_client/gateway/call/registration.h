@@ -1,51 +1,67 @@
 // An emergency registration (TS 24.229 5.1.6.2), renewed for as long as the object lives.
 #pragma once
 
-#include <map>
+#include <chrono>
+#include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "ue_client/gateway/plan/step.h"
-#include "ue_client/gateway/sip/digest.h"
-#include "ue_client/gateway/sip/transactions.h"
+#include "ue_client/gateway/sip/errand.h"
 
 namespace hrpd_sos::gateway {
 
 /// There is no way to end one, since a UE must not: it lapses (TS 24.229 5.1.6.6).
-class Registration {
+class EmergencyRegistration {
 public:
-    /// Registers the step's public identity. `observer` gets the responses up to the first final
-    /// one, and may destroy the registration. A challenge that is answered counts as a 100.
-    Registration(EventLoop& loop, Transactions& transactions, Flow flow, const Step& step,
-                 std::optional<Credentials> credentials, OnResponse observer);
+    enum class State : std::uint8_t {
+        /// The first REGISTER has no final response yet.
+        registering,
+        registered,
+        /// It has been refused, or the network seems to have forgotten it.
+        in_doubt
+    };
 
-    /// True if it is in force, for this identity and through this P-CSCF.
-    bool serves(const Flow& flow, const std::string& identity) const;
+    /// What a REGISTER takes from the plan.
+    struct Subscriber {
+        std::string identity;
+        std::string uri_parameters;
+        std::string contact_parameters;
+        std::string route;
+
+        static Subscriber of(const PlannedStep& step);
+    };
+
+    /// `observer` follows the first REGISTER, and may destroy the registration.
+    EmergencyRegistration(Stack& stack, const Flow& flow, Subscriber subscriber, Observer observer);
+
+    State state() const { return state_; }
+    const Flow& flow() const { return flow_; }
+    const Subscriber& subscriber() const { return subscriber_; }
     /// The routes that the registrar wants after the P-CSCF (RFC 3608).
     const std::vector<std::string>& service_route() const { return service_route_; }
 
+    /// True if it is in force, for this identity and over this flow.
+    bool serves(const Flow& flow, const std::string& identity) const;
+    /// It serves no call until it has been renewed.
+    void doubt() { state_ = State::in_doubt; }
+
 private:
-    void start();
     void send();
     void on_response(const std::optional<Message>& response);
-    /// Sends the request again, if the response says how to mend it.
-    bool mend(const Message& response);
     std::chrono::seconds granted_by(const Message& response) const;
 
-    Transactions& transactions_;
+    Stack& stack_;
     Flow flow_;
-    std::string identity_;
-    std::string contact_uri_;
-    std::optional<Credentials> credentials_;
-    OnResponse observer_;
-    Message request_;
-    unsigned lifetime_;
-    /// By header name, since a proxy and the registrar may both challenge.
-    std::map<std::string, std::string> authorizations_;
-    unsigned mendings_ = 0;
-    Pending pending_;
-    Timer renewal_;
+    Subscriber subscriber_;
+    Observer observer_;
+    std::shared_ptr<Dialog> exchange_;
+    State state_ = State::registering;
+    Errand errand_;
+    Alarm renewal_;
+    Duration pause_after_failure_{};
     TimePoint expiry_;
     std::vector<std::string> service_route_;
 };

@@ -1,5 +1,7 @@
 #include "ue_client/gateway/media/peer.h"
 
+#include <utility>
+
 namespace hrpd_sos::gateway {
 namespace {
 

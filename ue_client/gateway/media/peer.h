@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "common/boot_time.h"
-#include "ue_client/gateway/net/sockets.h"
+#include "common/endpoint.h"
 
 namespace hrpd_sos::gateway {
 

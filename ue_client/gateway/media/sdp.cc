@@ -4,128 +4,120 @@
 #include <array>
 
 #include <fmt/core.h>
-#include <osipparser2/sdp_message.h>
 
 #include "common/text.h"
-#include "ue_client/gateway/sip/osip.h"
 
 namespace hrpd_sos::gateway {
 namespace {
 
-using libosip::items;
-using libosip::text;
 using namespace std::string_view_literals;
+using Lines = std::vector<std::string_view>;
 
-constexpr std::array kPassingAttributes{"rtpmap"sv,   "fmtp"sv,      "ptime"sv,    "maxptime"sv,
-                                        "sendrecv"sv, "sendonly"sv,  "recvonly"sv, "inactive"sv,
-                                        "rtcp-fb"sv,  "framerate"sv, "imageattr"sv};
+constexpr std::array kPassingAttributes{"rtpmap"sv,  "fmtp"sv,      "ptime"sv,    "maxptime"sv,
+                                        "rtcp-fb"sv, "framerate"sv, "imageattr"sv};
+/// By Direction.
+constexpr std::array kDirections{"a=sendrecv"sv, "a=sendonly"sv, "a=recvonly"sv, "a=inactive"sv};
 
-/// The kinds of line that we use, in the order of RFC 8866 5.
-constexpr std::string_view kOrder = "mcbta";
-
-/// False also for an a= or b= line that lacks its name or its value.
-bool is_wanted(std::string_view line) {
-    if (line[0] == 'a' || line[0] == 'b') {
-        return line.size() > 2 && line[2] != ':' && !line.ends_with(':') &&
-               (line[0] == 'a' || line.find(':') != line.npos);
-    }
-    return line[0] == 'm' || line[0] == 'c';
+Lines words_of(std::string_view text) {
+    Lines words = split(text, ' ');
+    std::erase(words, "");
+    return words;
 }
 
-/// The library refuses a whole description for a line out of order, an empty s= or a missing t=,
-/// all of which real equipment sends. So it gets only the kinds of line that we use, in order.
-Result<std::string> tidied(std::string_view description) {
-    std::vector<std::vector<std::string_view>> sections{{"t=0 0"}};
-    std::size_t number = 0;
-    for (const std::string_view untrimmed : split(description, '\n')) {
+/// The lines of the session, and then those of each m= section. Real equipment sends them out of
+/// order, so no order is asked for.
+std::vector<Lines> sections_of(std::string_view text) {
+    std::vector<Lines> sections(1);
+    for (const std::string_view untrimmed : split(text.substr(0, text.find('\0')), '\n')) {
         const std::string_view line = trim(untrimmed);
-        ++number;
-        if (line.empty()) {
-            continue;
-        }
-        if (line.size() < 2 || line[1] != '=' || line.find_first_of("\r\0"sv) != line.npos) {
-            return Error{fmt::format("line {} is not TYPE=VALUE", number)};
-        }
-        if (line[0] == 'm') {
+        if (line.starts_with("m=")) {
             sections.emplace_back();
         }
-        if (is_wanted(line)) {
-            sections.back().push_back(line);
-        }
+        // Another reader might take a lone CR for the start of a line.
+        sections.back().push_back(line.substr(0, line.find('\r')));
     }
-    std::string tidy = "v=0\r\no=- 0 0 IN IP4 0.0.0.0\r\ns=-\r\n";
-    for (auto& section : sections) {
-        std::ranges::stable_sort(section, {}, [&](auto line) { return kOrder.find(line[0]); });
-        for (const std::string_view line : section) {
-            tidy += fmt::format("{}\r\n", line);
-        }
-    }
-    const auto both_spaces = [](char a, char b) { return a == ' ' && b == ' '; };
-    tidy.erase(std::unique(tidy.begin(), tidy.end(), both_spaces), tidy.end());
-    return tidy;
+    return sections;
 }
 
-std::vector<std::string> passing_lines(const osip_list_t& bandwidths,
-                                       const osip_list_t& attributes) {
-    std::vector<std::string> lines;
-    for (const auto* bandwidth : items<sdp_bandwidth_t>(bandwidths)) {
-        lines.push_back("b=" + text(bandwidth->b_bwtype) + ':' + text(bandwidth->b_bandwidth));
-    }
-    for (const auto* attribute : items<sdp_attribute_t>(attributes)) {
-        const std::string name = text(attribute->a_att_field);
-        const std::string value = text(attribute->a_att_value);
-        if (std::ranges::count(kPassingAttributes, name) != 0) {
-            lines.push_back(fmt::format("a={}{}{}", name, value.empty() ? "" : ":", value));
+/// What follows `start` in the first line that has it.
+std::optional<std::string_view> value_of(const Lines& lines, std::string_view start) {
+    const auto found =
+        std::ranges::find_if(lines, [&](std::string_view line) { return line.starts_with(start); });
+    return found == lines.end() ? std::nullopt : std::optional(found->substr(start.size()));
+}
+
+std::vector<std::string> passing_lines(const Lines& lines) {
+    std::vector<std::string> passing;
+    for (const std::string_view type : {"b="sv, "a="sv}) {
+        for (const std::string_view line : lines) {
+            const std::size_t colon = line.find(':');
+            if (line.starts_with(type) && colon > type.size() && colon < line.size() - 1 &&
+                (type == "b=" ||
+                 std::ranges::count(kPassingAttributes, line.substr(2, colon - 2)) != 0)) {
+                passing.emplace_back(line);
+            }
         }
     }
-    return lines;
+    return passing;
+}
+
+std::optional<Direction> direction_in(const Lines& lines) {
+    const auto line = std::ranges::find_first_of(lines, kDirections);
+    if (line == lines.end()) {
+        return std::nullopt;
+    }
+    return static_cast<Direction>(std::ranges::find(kDirections, *line) - kDirections.begin());
 }
 
 IpAddress address_or_unspecified(std::string_view host) {
-    const auto address = IpAddress::parse(host);
+    const auto address = IpAddress::parse(host.substr(0, host.find('/')));
     return address ? *address : IpAddress();
 }
 
 /// RFC 3605: a=rtcp:PORT, or a=rtcp:PORT IN IP4 ADDRESS.
-Endpoint rtcp_endpoint(const sdp_media_t& media, const Endpoint& rtp) {
-    for (const auto* attribute : items<sdp_attribute_t>(media.a_attributes)) {
-        const std::string value = text(attribute->a_att_value);
-        if (text(attribute->a_att_field) != "rtcp" || value.empty()) {
-            continue;
-        }
-        const auto words = split(value, ' ');
-        if (const auto port = parse_port(words.front())) {
-            return {words.size() == 4 ? address_or_unspecified(words.back()) : rtp.address, *port};
-        }
+Endpoint rtcp_endpoint(const Lines& lines, const Endpoint& rtp) {
+    const Lines words = words_of(value_of(lines, "a=rtcp:").value_or(""));
+    if (const auto port = parse_port(words.empty() ? "" : words.front())) {
+        return {words.size() == 4 ? address_or_unspecified(words.back()) : rtp.address, *port};
     }
     return {rtp.address, static_cast<std::uint16_t>(rtp.port + 1)};
 }
 
-Result<MediaDescription> read_media(const sdp_media_t& media, const sdp_connection_t* connection) {
-    MediaDescription read{.kind = text(media.m_media),
-                          .protocol = text(media.m_proto),
-                          .lines = passing_lines(media.b_bandwidths, media.a_attributes)};
-    for (const char* format : items<char>(media.m_payloads)) {
-        read.formats.emplace_back(format);
+/// After a fault, `media` has enough for the line that declines it.
+Result<> read_media(MediaDescription& media, const Lines& lines, const Lines& session) {
+    const Lines words = words_of(lines.front().substr(2));
+    media = {.kind = words.empty() ? "audio" : std::string(words[0]),
+             .protocol = words.size() < 3 ? "RTP/AVP" : std::string(words[2]),
+             .formats = {"0"}};
+    if (words.size() < 3) {
+        return Error{"it is malformed"};
     }
-    const auto port = parse_port(text(media.m_port));
+    const auto port = parse_port(words[1].substr(0, words[1].find('/')));
+    if (words.size() > 3) {
+        media.formats.assign(words.begin() + 3, words.end());
+    }
     if (!port) {
         return Error{"the port is not from 0 to 65535"};
     }
-    read.relayable = *port != 0 && (read.protocol == "RTP/AVP" || read.protocol == "RTP/AVPF");
-    if (!read.relayable) {
-        read.lines.clear();
-        return read;
+    if (*port == 0 || (media.protocol != "RTP/AVP" && media.protocol != "RTP/AVPF")) {
+        return {};
     }
-    if (const auto own = items<sdp_connection_t>(media.c_connections); !own.empty()) {
-        connection = own.front();
+    const Lines connection =
+        words_of(value_of(lines, "c=").value_or(value_of(session, "c=").value_or("")));
+    if (connection.empty() || words.size() == 3) {
+        return Error{connection.empty() ? "it has no c= line" : "it has no formats"};
     }
-    if (connection == nullptr || read.formats.empty()) {
-        return Error{connection == nullptr ? "it has no c= line" : "it has no formats"};
-    }
-    read.rtp = {address_or_unspecified(text(connection->c_addr)), *port};
-    read.rtcp = rtcp_endpoint(media, read.rtp);
-    return read;
+    media.relayable = true;
+    media.lines = passing_lines(lines);
+    media.direction =
+        direction_in(lines).value_or(direction_in(session).value_or(Direction::sendrecv));
+    media.rtp = {address_or_unspecified(connection.back()), *port};
+    media.rtcp = rtcp_endpoint(lines, media.rtp);
+    return {};
+}
+
+std::string place_of(const IpAddress& address) {
+    return (address.family() == Family::ipv4 ? "IN IP4 " : "IN IP6 ") + address.to_string();
 }
 
 }  // namespace
@@ -134,24 +126,21 @@ Result<SessionDescription> SessionDescription::parse(std::string_view text) {
     if (!trim(text).starts_with("v=0")) {
         return Error{"SDP: it does not start with v=0"};
     }
-    const auto tidy = tidied(text);
-    if (!tidy) {
-        return tidy.error().in("SDP");
-    }
-    const auto sdp = libosip::make<sdp_message_t, sdp_message_free>(sdp_message_init);
-    if (sdp_message_parse(sdp.get(), tidy->c_str()) != OSIP_SUCCESS) {
-        return Error{"SDP: an m=, c=, b= or a= line is malformed"};
-    }
-    SessionDescription session{.lines = passing_lines(sdp->b_bandwidths, sdp->a_attributes)};
-    for (const auto* media : items<sdp_media_t>(sdp->m_medias)) {
-        auto read = read_media(*media, sdp->c_connection);
-        if (!read) {
-            return read.error().in(fmt::format("SDP: m= line {}", session.media.size() + 1));
-        }
-        session.media.push_back(*std::move(read));
-    }
-    if (session.media.empty() || session.media.size() > kMaxMedia) {
+    const std::vector<Lines> sections = sections_of(text);
+    if (sections.size() < 2 || sections.size() > kMaxMedia + 1) {
         return Error{fmt::format("SDP: it must have 1 to {} m= lines", kMaxMedia)};
+    }
+    SessionDescription session{.lines = passing_lines(sections.front())};
+    std::optional<Error> fault;
+    for (std::size_t number = 1; number < sections.size(); ++number) {
+        const auto read =
+            read_media(session.media.emplace_back(), sections[number], sections.front());
+        if (!read && !fault) {
+            fault = read.error().in(fmt::format("SDP: m= line {}", number));
+        }
+    }
+    if (fault && !session.has_relayable_media()) {
+        return *fault;
     }
     return session;
 }
@@ -160,23 +149,47 @@ bool SessionDescription::has_relayable_media() const {
     return std::ranges::any_of(media, &MediaDescription::relayable);
 }
 
-std::string SessionDescription::to_text(const IpAddress& address,
-                                        const std::vector<std::uint16_t>& ports, std::uint32_t id,
+const MediaDescription* SessionDescription::stream(const std::string& key) const {
+    const auto found = std::ranges::find_if(
+        media, [&](const MediaDescription& one) { return one.relayable && one.key == key; });
+    return found == media.end() ? nullptr : &*found;
+}
+
+const MediaDescription* SessionDescription::audio() const {
+    const auto found = std::ranges::find_if(
+        media, [](const MediaDescription& one) { return one.relayable && one.kind == "audio"; });
+    return found == media.end() ? nullptr : &*found;
+}
+
+std::string SessionDescription::to_text(const IpAddress& address, const Authorship& author,
                                         std::uint32_t version) const {
-    const std::string place =
-        (address.family() == Family::ipv4 ? "IN IP4 " : "IN IP6 ") + address.to_string();
-    std::vector<std::string> all{"v=0", fmt::format("o=- {} {} {}", id, version, place), "s=-",
-                                 "c=" + place};
+    std::vector<std::string> all{
+        "v=0", fmt::format("o=- {} {} {}", author.id, version, place_of(author.address)), "s=-",
+        "c=" + place_of(address)};
     all.insert(all.end(), lines.begin(), lines.end());
     all.insert(std::ranges::find_if(all, [](const auto& line) { return line.starts_with('a'); }),
                "t=0 0");
-    for (std::size_t i = 0; i < media.size(); ++i) {
-        const MediaDescription& one = media[i];
-        all.push_back(fmt::format("m={} {} {} {}", one.kind, ports.at(i), one.protocol,
-                                  join(one.formats, " ")));
-        all.insert(all.end(), one.lines.begin(), one.lines.end());
+    for (const MediaDescription& one : media) {
+        all.push_back(fmt::format("m={} {} {} {}", one.kind, one.relayable ? one.rtp.port : 0,
+                                  one.protocol, join(one.formats, " ")));
+        if (one.relayable) {
+            all.insert(all.end(), one.lines.begin(), one.lines.end());
+            all.emplace_back(kDirections.at(static_cast<std::size_t>(one.direction)));
+        }
     }
     return join(all, "\r\n") + "\r\n";
+}
+
+Result<std::optional<SessionDescription>> sdp_in(const Message& message) {
+    const Body* body = message.body(kSdpType);
+    if (body == nullptr) {
+        return std::optional<SessionDescription>();
+    }
+    auto description = SessionDescription::parse(body->content);
+    if (!description) {
+        return description.error();
+    }
+    return std::optional(*std::move(description));
 }
 
 }  // namespace hrpd_sos::gateway

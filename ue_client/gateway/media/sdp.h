@@ -8,11 +8,15 @@
 #include <string_view>
 #include <vector>
 
-#include "ue_client/gateway/net/sockets.h"
+#include "common/endpoint.h"
+#include "ue_client/gateway/sip/message.h"
 
 namespace hrpd_sos::gateway {
 
 inline constexpr std::string_view kSdpType = "application/sdp";
+
+/// As its author sees it.
+enum class Direction : std::uint8_t { sendrecv, sendonly, recvonly, inactive };
 
 /// One m= section.
 struct MediaDescription {
@@ -21,12 +25,21 @@ struct MediaDescription {
     std::vector<std::string> formats;
     /// The b= and a= lines that are about the coding, and so name no person, program or address.
     std::vector<std::string> lines;
-    /// False if it is turned off, or is not plain RTP.
+    Direction direction = Direction::sendrecv;
+    /// False if it is turned off, is malformed, or is not plain RTP.
     bool relayable = false;
     /// Where its author wants RTP and RTCP. The address is unspecified if the author gave a name
     /// in its place, or holds the call in the old way.
     Endpoint rtp;
     Endpoint rtcp;
+    /// Pairs it with a section of the other side, which may have more or fewer. MediaEnd gives it.
+    std::string key;
+};
+
+/// What stays the same in all that one author says in a session (RFC 3264 8).
+struct Authorship {
+    std::uint32_t id = 0;
+    IpAddress address;
 };
 
 struct SessionDescription {
@@ -36,13 +49,20 @@ struct SessionDescription {
     std::vector<std::string> lines;
     std::vector<MediaDescription> media;
 
+    /// A faulty section is an error only if no other can be relayed.
     static Result<SessionDescription> parse(std::string_view text);
 
     bool has_relayable_media() const;
+    /// The relayable section with this key, or the first for audio. Null if there is none.
+    const MediaDescription* stream(const std::string& key) const;
+    const MediaDescription* audio() const;
 
-    /// The same session at our `address`, with one of `ports` for each m= section.
-    std::string to_text(const IpAddress& address, const std::vector<std::uint16_t>& ports,
-                        std::uint32_t id, std::uint32_t version) const;
+    /// The session at our `address`, with the RTP port of each relayable section.
+    std::string to_text(const IpAddress& address, const Authorship& author,
+                        std::uint32_t version) const;
 };
+
+/// The SDP of a message, if it has any.
+Result<std::optional<SessionDescription>> sdp_in(const Message& message);
 
 }  // namespace hrpd_sos::gateway

@@ -6,14 +6,14 @@
 #include <nlohmann/json.hpp>
 
 #include "common/text.h"
+#include "ue_client/api/json/tried_json.h"
 #include "ue_client/gateway/plan/alternative_service.h"
+#include "ue_client/gateway/sip/syntax.h"
 
 namespace hrpd_sos::gateway {
 namespace {
 
-constexpr int kAlternativeService = 380;
-/// Of text from the network that goes to the daemon.
-constexpr std::size_t kMaxQuotedLength = 256;
+using Seconds = std::chrono::duration<double>;
 
 /// Null if it is absent.
 const Json& member(const Json& object, const char* name) {
@@ -34,52 +34,107 @@ IpAddress address_in(const Json& object, const char* name) {
     return *address;
 }
 
+/// `otherwise` is also for a word of a later release.
+template <typename Enum>
+Enum one_of(const std::string& word, std::initializer_list<Enum> choices, Enum otherwise) {
+    const auto* found =
+        std::ranges::find_if(choices, [&](Enum choice) { return to_string(choice) == word; });
+    return found != choices.end() ? *found : otherwise;
+}
+
 Duration seconds_in(const Json& object, const char* name) {
-    return std::chrono::ceil<Duration>(
-        std::chrono::duration<double>(object.at(name).get<double>()));
+    return std::chrono::round<Duration>(Seconds(object.value(name, 0.0)));
 }
 
-std::vector<Header> headers_in(const Json& object) {
-    std::vector<Header> headers;
+NextHop hop_in(const Json& object) {
+    const Json& target = object.at("next_hop");
+    return {
+        text_in(object, "interface"),
+        address_in(object, "source_address"),
+        {address_in(target, "address"), target.at("port").get<std::uint16_t>(),
+         one_of(text_in(target, "transport"), {Transport::udp, Transport::tcp}, Transport::tls)}};
+}
+
+void add_headers(PlannedStep& step, const Json& object) {
     for (const auto& header : member(object, "headers").items()) {
-        headers.push_back({header.key(), header.value().get<std::string>()});
+        const auto value = header.value().get<std::string>();
+        if (header.key() == "From") {
+            step.invite.from = {value};
+        } else if (header.key() == "To") {
+            step.invite.to = {value};
+        } else if (header.key() == "P-Access-Network-Info") {
+            step.access_network_info = value;
+        } else {
+            step.invite.add(header.key(), value);
+        }
     }
-    return headers;
 }
 
-Step read_step(const Json& plan) {
-    Step step{.request_uri = text_in(plan, "request_uri"),
-              .public_identity = text_in(plan, "public_identity"),
-              .register_uri_parameters = text_in(plan, "register_contact_uri_parameters"),
-              .contact_parameters = text_in(plan, "contact_parameters"),
-              .headers = headers_in(plan),
-              .needs = plan.at("needs").get<std::vector<std::string>>(),
-              .warnings = plan.at("warnings").get<std::vector<std::string>>()};
-    if (const Json& hop = member(plan, "next_hop"); !hop.is_null()) {
-        step.hop = Hop{.interface = text_in(plan, "interface"),
-                       .source = address_in(plan, "source_address"),
-                       .p_cscf = {address_in(hop, "address"), hop.at("port").get<std::uint16_t>()},
-                       .transport = text_in(hop, "transport"),
-                       .registration = text_in(plan, "registration")};
-        step.timeout = seconds_in(plan, "timeout");
-        step.setup_timeout = seconds_in(plan, "setup_timeout");
+PlannedStep read_step(const Json& plan) {
+    PlannedStep step{
+        .request_uri = text_in(plan, "request_uri"),
+        .registration = one_of(text_in(plan, "registration"),
+                               {Registration::normal, Registration::none}, Registration::emergency),
+        .public_identity = text_in(plan, "public_identity"),
+        .register_uri_parameters = text_in(plan, "register_contact_uri_parameters"),
+        .contact_parameters = text_in(plan, "contact_parameters"),
+        .plain_audio = plan.value("plain_audio", false),
+        .round = plan.value("round", 0U),
+        .delay = seconds_in(plan, "delay"),
+        .needs = plan.at("needs").get<std::vector<std::string>>(),
+        .warnings = plan.at("warnings").get<std::vector<std::string>>()};
+    if (!member(plan, "next_hop").is_null()) {
+        step.hop = hop_in(plan);
+        step.timers = {seconds_in(plan, "timeout"), seconds_in(plan, "setup_timeout")};
+    }
+    for (const Json& hop : member(plan, "standby")) {
+        step.standby.push_back(hop_in(hop));
     }
     for (const Json& p_cscf : member(plan, "p_cscf")) {
         for (const Json& target : member(p_cscf, "targets")) {
             step.p_cscfs.push_back(address_in(target, "address"));
         }
     }
+    step.invite = {.uri = step.request_uri, .from = {'<' + step.public_identity + '>'}};
+    add_headers(step, plan);
+    step.invite.add("Accept", "application/sdp, application/3gpp-ims+xml");
     if (const Json& location = member(plan, "location"); !location.is_null()) {
-        step.location = Location{headers_in(location),
-                                 {text_in(location, "content_type"), text_in(location, "body"),
-                                  text_in(location, "content_id")}};
+        add_headers(step, location);
+        step.invite.bodies.push_back({text_in(location, "content_type"), text_in(location, "body"),
+                                      text_in(location, "content_id")});
     }
     return step;
 }
 
 }  // namespace
 
-Result<Step> Step::from_plan(const Json& plan) {
+Json Question::parameters() const {
+    Json json;
+    json["dialled"] = dialled;
+    // The gateway makes no ordinary calls, so it never has an ordinary registration.
+    json["registered"] = false;
+    json["extra_media"] = has_extra_media;
+    json["elapsed"] = Seconds(elapsed).count();
+    Json& list = json["tried"] = Json::array();
+    for (const Failure& failure : tried) {
+        list.push_back(failure_json(failure));
+    }
+    return json;
+}
+
+Json Question::older_parameters() const {
+    Json json = parameters();
+    json.erase("extra_media");
+    json.erase("elapsed");
+    for (Json& entry : json["tried"]) {
+        for (const char* name : {"round", "located", "plain_audio", "retry_after"}) {
+            entry.erase(name);
+        }
+    }
+    return json;
+}
+
+Result<PlannedStep> PlannedStep::from_plan(const Json& plan) {
     try {
         return read_step(plan);
     } catch (const std::exception& fault) {
@@ -87,49 +142,37 @@ Result<Step> Step::from_plan(const Json& plan) {
     }
 }
 
-std::string Step::header(std::string_view name) const {
-    const auto found = std::ranges::find(headers, name, &Header::name);
-    return found == headers.end() ? "" : found->value;
+Failure PlannedStep::failure(SipRequest request, unsigned status) const {
+    const NextHop where = hop.value_or(NextHop());
+    return {.hop = where.target,
+            .source = where.source,
+            .registration = registration,
+            .request = request,
+            .status = status,
+            .round = round,
+            .located = !invite.bodies.empty(),
+            .plain_audio = plain_audio};
 }
 
-Failure Failure::from_response(Hop hop, const Message& response) {
-    Failure failure{std::move(hop), response.method, response.status};
-    if (const Body* body = response.body(kImsXmlType)) {
-        failure.action = alternative_action(body->content).substr(0, kMaxQuotedLength);
+Failure PlannedStep::failure(const Message& refusal) const {
+    Failure made =
+        failure(refusal.method == "REGISTER" ? SipRequest::registration : SipRequest::invite,
+                refusal.status);
+    if (const Body* body = refusal.body(kImsXmlType)) {
+        made.set_action(alternative_action(body->content));
     }
-    if (response.status == kAlternativeService) {
-        failure.contact = response.value("Contact").value_or("").substr(0, kMaxQuotedLength);
+    if (refusal.status == kAlternativeService) {
+        made.set_contact(refusal.value("Contact"));
     }
-    return failure;
+    if (const auto seconds = leading_number(refusal.value("Retry-After"))) {
+        made.retry_after = std::chrono::seconds(*seconds);
+    }
+    return made;
 }
 
-std::string Failure::to_string() const {
-    return fmt::format("{} got {}", method, status == 0 ? "no answer" : std::to_string(status));
-}
-
-Json plan_parameters(const std::string& dialled, const std::vector<Failure>& tried) {
-    Json parameters;
-    parameters["dialled"] = dialled;
-    // The gateway makes no ordinary calls, so it never has an ordinary registration.
-    parameters["registered"] = false;
-    Json& list = parameters["tried"] = Json::array();
-    for (const Failure& failure : tried) {
-        Json& entry = list.emplace_back();
-        entry["address"] = failure.hop.p_cscf.address.to_string();
-        entry["port"] = failure.hop.p_cscf.port;
-        entry["transport"] = failure.hop.transport;
-        entry["source_address"] = failure.hop.source.to_string();
-        entry["registration"] = failure.hop.registration;
-        entry["request"] = to_lower(failure.method);
-        entry["status"] = failure.status;
-        if (!failure.action.empty()) {
-            entry["action"] = failure.action;
-        }
-        if (!failure.contact.empty()) {
-            entry["contact"] = failure.contact;
-        }
-    }
-    return parameters;
+std::string describe(const Failure& failure) {
+    return fmt::format("{} got {}", to_upper(to_string(failure.request)),
+                       failure.status == kSilence ? "no answer" : std::to_string(failure.status));
 }
 
 }  // namespace hrpd_sos::gateway

@@ -1,165 +1,185 @@
 #include "ue_client/gateway/sip/client_transaction.h"
 
-#include "ue_client/os/log.h"
+#include <algorithm>
 
 namespace hrpd_sos::gateway {
 namespace {
 
-/// RFC 3261 18.1.1.
-constexpr std::size_t kLargestForUdp = 1300;
-/// A firewall may drop TCP without a word. This leaves time for one repeat of the SYN.
-constexpr Duration kTcpPatience{1200};
-/// A new connection that ends sooner has failed.
-constexpr Duration kShortestLife{35000};
+using std::chrono::seconds;
+
+/// How long a proceeding INVITE may be quiet. A callee that rings responds again each minute
+/// (RFC 3261 13.3.1.1).
+constexpr Duration kQuietAfterTrying = seconds(6);
+constexpr Duration kQuietAfterRinging = seconds(70);
+/// A peer that has ignored the repeats for this long is reported.
+constexpr Duration kCheckTime = seconds(16);
 
 }  // namespace
 
-Message with_via(Message request, const Flow& flow) {
-    request.vias = {fmt::format("SIP/2.0/{} {};branch={};rport",
-                                flow.protocol == Protocol::tcp ? "TCP" : "UDP",
-                                flow.local().to_string(), request.branch)};
-    return request;
+std::string via_for(const Flow& flow, const std::string& branch) {
+    return std::string(flow.is_tcp() ? "SIP/2.0/TCP " : "SIP/2.0/UDP ") +
+           flow.port.endpoint().to_string() + ";branch=" + branch + ";rport";
 }
 
-ClientTransaction::ClientTransaction(EventLoop& loop, Flow flow, Message request, Handlers handlers)
-    : loop_(loop),
-      flow_(std::move(flow)),
+ClientTransaction::ClientTransaction(Agenda& agenda, Wire& wire, const Flow& flow, Message request,
+                                     Handlers handlers)
+    : wire_(wire),
+      flow_(flow),
       request_(std::move(request)),
       handlers_(std::move(handlers)),
-      timer_(loop, [this] { on_timer(); }) {
-    if (flow_.protocol == Protocol::tcp) {
-        // The peer may have forgotten a connection that has been idle.
-        if (flow_.transport->is_connected(flow_.remote)) {
-            second_try_ = Protocol::tcp;
-        }
-    } else if (flow_.side() == Side::network && request_.method != "CANCEL" &&
-               with_via(request_, flow_).to_text().size() > kLargestForUdp) {
-        flow_.protocol = Protocol::tcp;
-        second_try_ = Protocol::udp;
-        timer_.set(EventLoop::now() + kTcpPatience);
-    }
-    start();
-}
-
-void ClientTransaction::start() {
-    StateMachine::Handlers handlers{.transmit =
-                                        [this](std::string_view text) {
-                                            if (!abandoned_ || answered_) {
-                                                flow_.send(text);
-                                            }
-                                        },
-                                    .on_timeout = [this] { end(); }};
-    if (!machine_.emplace(loop_, std::move(handlers)).send(with_via(request_, flow_))) {
-        log::warning("cannot make a valid {} for {}", request_.method, request_.uri);
-        second_try_.reset();
-        timer_.set(EventLoop::now());
-    }
+      text_(request_.to_text()),
+      repeater_(agenda, [this] { repeat(); }),
+      expiry_(agenda, [this] { expire(); }) {
+    expiry_.set(kTransactionTimeout);
+    transmit();
 }
 
 bool ClientTransaction::receive(const Message& response) {
     const auto self = shared_from_this();
-    const bool accepts_invite = request_.method == "INVITE" && response.is_success();
-    const bool expected = !answered_ && !abandoned_;
-    answered_ = answered_ || !response.is_provisional();
-    machine_->receive(response);
-    if (!std::exchange(heard_, true) && !answered_) {
-        second_try_.reset();
-        timer_.set(std::nullopt);
-        if (cancelled_) {
-            send_cancel();
+    const bool accepts_invite = is_invite() && response.is_success();
+    if (state_ == State::completed || state_ == State::terminated) {
+        if (state_ == State::completed && response.status >= 300) {
+            wire_.send(flow_, text_);
         }
+        return !accepts_invite;
     }
-    if (answered_) {
-        timer_.set(std::nullopt);
+    if (response.is_provisional()) {
+        proceed(response.status);
+        notify(handlers_.observer.on_response, response);
+        return true;
     }
-    if (expected) {
-        report(response);
+    const Observer observer = std::exchange(handlers_.observer, {});
+    if (is_invite() && !accepts_invite) {
+        Message ack = sibling("ACK");
+        ack.to = response.to;
+        wire_.send(flow_, text_ = ack.to_text());
+        state_ = State::completed;
+        repeater_.clear();
+        expiry_.set(kTransactionTimeout);
+    } else {
+        terminate();
     }
-    if (accepts_invite) {
-        end();
-    }
-    return expected || !accepts_invite;
+    notify(observer.on_response, response);
+    return observer.on_response || !accepts_invite;
 }
 
-void ClientTransaction::on_broken(const Flow& flow) {
-    if (answered_ || abandoned_ || flow.transport != flow_.transport ||
-        flow.protocol != flow_.protocol || flow.remote != flow_.remote ||
-        (heard_ && flow.protocol == Protocol::udp)) {
-        return;
-    }
-    if (heard_ && EventLoop::now() >= next_reconnection_) {
-        next_reconnection_ = EventLoop::now() + kShortestLife;
-        // A caller must not lose a place in the queue because an idle connection was closed. The
-        // peer can still respond on a new one (RFC 3261 18.2.2), unless that fails too.
-        return flow_.send(kKeepAlive);
-    }
-    if (const auto protocol = std::exchange(second_try_, std::nullopt); protocol && !cancelled_) {
-        flow_.protocol = *protocol;
-        timer_.set(std::nullopt);
-        return start();
-    }
+void ClientTransaction::on_broken() {
     const auto self = shared_from_this();
-    report(std::nullopt);
-    abandon();
+    if (state_ == State::proceeding && is_invite()) {
+        start_checking();
+    } else if (state_ == State::calling || state_ == State::proceeding ||
+               state_ == State::checking) {
+        if (!repeater_.is_set()) {
+            repeater_.set(pause_);
+        }
+        if (state_ == State::calling) {
+            notify(handlers_.observer.on_unreachable);
+        }
+    }
+}
+
+void ClientTransaction::move_to(const Port& port) {
+    flow_.port = port;
+    if (state_ == State::cancelled) {
+        send_cancel();
+    } else if (!is_invite()) {
+        transmit();
+    }
 }
 
 void ClientTransaction::cancel() {
-    // A CANCEL must wait for a provisional response (RFC 3261 9.1).
-    if (request_.method == "INVITE" && !answered_ && !std::exchange(cancelled_, true) && heard_) {
+    if (!is_invite()) {
+        return;
+    }
+    if (state_ == State::calling) {
+        // RFC 3261 9.1 keeps a CANCEL from overtaking its INVITE. But the responses may have been
+        // lost while a callee rings, so one is sent after all when the INVITE must have arrived.
+        state_ = State::withdrawn;
+        repeater_.set(kT2);
+    } else if (state_ == State::proceeding || state_ == State::checking) {
+        state_ = State::cancelled;
         send_cancel();
     }
 }
 
 void ClientTransaction::abandon() {
-    abandoned_ = true;
-    handlers_.on_response = nullptr;
-    cancel();
+    handlers_.observer = {};
+    if (is_invite()) {
+        cancel();
+    } else {
+        terminate();
+    }
+}
+
+void ClientTransaction::transmit() {
+    wire_.send(flow_, text_);
+    if (!flow_.is_tcp()) {
+        repeater_.set(pause_);
+    }
+}
+
+void ClientTransaction::repeat() {
+    if (state_ == State::withdrawn) {
+        send_cancel();
+    } else if (state_ == State::proceeding && is_invite()) {
+        start_checking();
+    } else {
+        pause_ = std::min(2 * pause_, kT2);
+        transmit();
+    }
+}
+
+void ClientTransaction::expire() {
+    const auto self = shared_from_this();
+    if (state_ == State::checking) {
+        return notify(handlers_.observer.on_unreachable);
+    }
+    const Observer observer = std::exchange(handlers_.observer, {});
+    terminate();
+    notify(observer.on_response, std::nullopt);
+}
+
+void ClientTransaction::proceed(unsigned status) {
+    if (state_ == State::withdrawn) {
+        state_ = State::cancelled;
+        send_cancel();
+    } else if (state_ != State::cancelled) {
+        state_ = State::proceeding;
+        if (is_invite()) {
+            rings_ = rings_ || status > 100;
+            expiry_.clear();
+            repeater_.set(rings_ ? kQuietAfterRinging : kQuietAfterTrying);
+        }
+    }
+}
+
+void ClientTransaction::start_checking() {
+    state_ = State::checking;
+    pause_ = kT1;
+    expiry_.set(kCheckTime);
+    transmit();
 }
 
 void ClientTransaction::send_cancel() {
-    Message cancellation = request_;
-    cancellation.method = "CANCEL";
-    cancellation.bodies.clear();
-    std::erase_if(cancellation.headers,
-                  [](const Header& header) { return header.name != "Route"; });
-    timer_.set(EventLoop::now() + kTransactionTimeout);
-    handlers_.send_cancel(flow_, cancellation);
+    repeater_.clear();
+    expiry_.set(kTransactionTimeout);
+    handlers_.send_cancel(flow_, sibling("CANCEL"));
 }
 
-void ClientTransaction::on_timer() {
-    if (second_try_ != Protocol::udp) {
-        end();
-    } else if (!flow_.transport->is_connected(flow_.remote)) {
-        flow_.transport->disconnect(flow_.remote);
-        on_broken(Flow(flow_));
-    }
+// RFC 3261 9.1 and 17.1.1.3.
+Message ClientTransaction::sibling(const char* method) const {
+    Message message = request_;
+    message.method = method;
+    message.bodies.clear();
+    std::erase_if(message.headers, [](const Header& header) { return header.name != "Route"; });
+    return message;
 }
 
-void ClientTransaction::report(const std::optional<Message>& response) {
-    const OnResponse handler = response && response->is_provisional()
-                                   ? handlers_.on_response
-                                   : std::exchange(handlers_.on_response, nullptr);
-    if (handler) {
-        handler(response);
-    }
-}
-
-void ClientTransaction::end() {
-    const auto self = shared_from_this();
-    answered_ = true;
-    report(std::nullopt);
-    handlers_.on_end();
-}
-
-Pending::~Pending() {
-    if (const auto transaction = transaction_.lock()) {
-        transaction->abandon();
-    }
-}
-
-void Pending::cancel() const {
-    if (const auto transaction = transaction_.lock()) {
-        transaction->cancel();
+void ClientTransaction::terminate() {
+    repeater_.clear();
+    expiry_.clear();
+    if (std::exchange(state_, State::terminated) != State::terminated) {
+        notify(handlers_.on_end);
     }
 }
 

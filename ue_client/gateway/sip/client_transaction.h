@@ -1,87 +1,97 @@
-// A request that we have sent, until its final response.
+// A request that we have sent, until its final response (RFC 3261 17.1).
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <optional>
+#include <string>
 
-#include "ue_client/gateway/sip/state_machine.h"
-#include "ue_client/gateway/sip/transport.h"
+#include "ue_client/gateway/sip/server_transaction.h"
 
 namespace hrpd_sos::gateway {
 
-/// Gets each provisional response and one final response. Nothing in place of the final response
-/// means silence or a broken connection.
+/// Gets each provisional response and one final response. Nothing in its place means silence.
 using OnResponse = std::function<void(const std::optional<Message>&)>;
 
-/// Adds our Via for `flow`, with the message's branch.
-Message with_via(Message request, const Flow& flow);
+/// Each may be empty.
+struct Observer {
+    OnResponse on_response;
+    /// The peer cannot be reached, or no longer responds to an INVITE. The transaction goes on.
+    Callback on_unreachable;
+};
 
+/// The Via for a message of ours.
+std::string via_for(const Flow& flow, const std::string& branch);
+
+/// Beyond RFC 3261, it repeats a request whose connection has broken, and now and then an INVITE
+/// that is proceeding. That brings back a lost 180, and a call that a restarted proxy has
+/// forgotten.
 class ClientTransaction : public std::enable_shared_from_this<ClientTransaction> {
 public:
+    enum class State : std::uint8_t {
+        /// Nothing has been heard.
+        calling,
+        proceeding,
+        /// A proceeding INVITE is being repeated.
+        checking,
+        /// An INVITE is no longer wanted, but nothing has been heard, so its CANCEL must wait.
+        withdrawn,
+        cancelled,
+        /// An INVITE has been refused, and repeats of the refusal get the ACK again.
+        completed,
+        terminated
+    };
+
     struct Handlers {
-        OnResponse on_response;
+        Observer observer;
         /// Sends a CANCEL in a transaction of its own.
         std::function<void(const Flow&, const Message&)> send_cancel;
         Callback on_end;
     };
 
-    /// Sends `request`, which has a branch but no Via yet. No handler is called before it returns.
-    ClientTransaction(EventLoop& loop, Flow flow, Message request, Handlers handlers);
+    /// Sends `request`, which has its Via. No handler is called before it returns.
+    ClientTransaction(Agenda& agenda, Wire& wire, const Flow& flow, Message request,
+                      Handlers handlers);
 
-    /// True if all that is left is to absorb repeats.
-    bool is_spent() const { return answered_; }
+    State state() const { return state_; }
+    const Flow& flow() const { return flow_; }
+    const Message& request() const { return request_; }
 
     /// False for a 2xx to an INVITE that nobody is waiting for.
     bool receive(const Message& response);
-    void on_broken(const Flow& flow);
+    /// Its connection has failed or closed, or ICMP says that its datagrams are not delivered.
+    void on_broken();
+    /// Goes on from another port, with the same Via.
+    void move_to(const Port& port);
 
-    /// Cancels an INVITE, as soon as that is allowed.
+    /// Cancels an INVITE. A 2xx that crosses the CANCEL is still reported.
     void cancel();
-    /// The same, but nothing more is reported or repeated.
+    /// The same, but nothing more is reported. Another request is no longer repeated.
     void abandon();
 
 private:
-    void start();
+    bool is_invite() const { return request_.method == "INVITE"; }
+    void transmit();
+    void repeat();
+    void expire();
+    void proceed(unsigned status);
+    void start_checking();
     void send_cancel();
-    void on_timer();
-    void report(const std::optional<Message>& response);
-    void end();
+    Message sibling(const char* method) const;
+    void terminate();
 
-    EventLoop& loop_;
+    Wire& wire_;
     Flow flow_;
     Message request_;
     Handlers handlers_;
-    std::optional<StateMachine> machine_;
-    Timer timer_;
-    /// How to send the request again if its TCP connection is of no use.
-    std::optional<Protocol> second_try_;
-    TimePoint next_reconnection_;
-    bool heard_ = false;
-    bool answered_ = false;
-    bool cancelled_ = false;
-    bool abandoned_ = false;
-};
-
-/// The sender's hold on a transaction. Letting go of it abandons the transaction.
-class Pending {
-public:
-    Pending() = default;
-    explicit Pending(const std::shared_ptr<ClientTransaction>& transaction)
-        : transaction_(transaction) {}
-    Pending(Pending&&) noexcept = default;
-    Pending& operator=(Pending&& other) noexcept {
-        transaction_.swap(other.transaction_);
-        return *this;
-    }
-    ~Pending();
-
-    void cancel() const;
-    /// Lets the transaction run to its end.
-    void detach() { transaction_.reset(); }
-
-private:
-    std::weak_ptr<ClientTransaction> transaction_;
+    State state_ = State::calling;
+    /// What is repeated: the request, or in the end the ACK.
+    std::string text_;
+    Duration pause_ = kT1;
+    bool rings_ = false;
+    Alarm repeater_;
+    Alarm expiry_;
 };
 
 }  // namespace hrpd_sos::gateway

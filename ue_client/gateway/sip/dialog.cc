@@ -2,74 +2,70 @@
 
 #include <algorithm>
 
-#include "ue_client/gateway/sip/parser.h"
+#include "ue_client/gateway/sip/syntax.h"
 
 namespace hrpd_sos::gateway {
 
-Message refusal_of_method(const Message& request) {
+std::string_view methods_allowed(Side side) {
+    return side == Side::phone ? "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO"
+                               : "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO, PRACK, UPDATE, REFER";
+}
+
+Message refusal_of_method(const Message& request, Side side) {
     Message response = response_to(request, 405);
-    response.add("Allow", kAllowedMethods);
+    response.add("Allow", methods_allowed(side));
     return response;
 }
 
-Dialog Dialog::answering(const Message& invite, Flow flow, Introduction introduction) {
-    Dialog dialog;
-    dialog.target_ = "sip:" + flow.remote.to_string();
-    dialog.flow_ = std::move(flow);
-    dialog.introduction_ = std::move(introduction);
-    dialog.call_id_ = invite.call_id;
-    dialog.local_ = {invite.to.address, random_token()};
-    dialog.remote_ = invite.from;
-    dialog.routes_ = invite.values("Record-Route");
+Dialog Dialog::answering(const Message& invite, const Flow& flow, Introduction introduction,
+                         const std::string& tag) {
+    Dialog dialog =
+        calling({.from = invite.to.tagged(tag), .to = invite.from, .call_id = invite.call_id}, flow,
+                std::move(introduction));
+    dialog.routes_ = invite.items("Record-Route");
     dialog.remote_sequence_ = invite.sequence;
     dialog.refresh_target(invite);
     return dialog;
 }
 
-Dialog Dialog::calling(const Message& invite, Flow flow, Introduction introduction) {
+Dialog Dialog::calling(const Message& request, const Flow& flow, Introduction introduction) {
     Dialog dialog;
-    dialog.flow_ = std::move(flow);
+    dialog.flow_ = flow;
     dialog.introduction_ = std::move(introduction);
-    dialog.call_id_ = random_token() + random_token();
-    dialog.local_ = {invite.from.address, random_token()};
-    dialog.remote_ = invite.to;
-    dialog.target_ = invite.uri;
+    dialog.call_id_ = request.call_id;
+    dialog.local_ = request.from;
+    dialog.remote_ = request.to;
+    dialog.target_ = request.uri.empty() ? "sip:" + flow.remote.to_string() : request.uri;
+    *dialog.local_sequence_ = request.sequence;
     return dialog;
 }
 
-Dialog Dialog::accepted_by(const Message& response, Flow flow) {
-    Dialog dialog;
-    dialog.target_ = "sip:" + flow.remote.to_string();
-    dialog.flow_ = std::move(flow);
-    dialog.call_id_ = response.call_id;
-    dialog.local_ = response.from;
-    dialog.remote_ = response.to;
-    dialog.local_sequence_ = response.sequence;
-    dialog.establish(response);
+Dialog Dialog::fork(const Message& response) const {
+    Dialog dialog = *this;
+    dialog.confirm(response);
     return dialog;
 }
 
-void Dialog::establish(const Message& response) {
-    remote_.tag = response.to.tag;
-    routes_ = response.values("Record-Route");
+void Dialog::refresh_target(const Message& message) {
+    const auto contacts = message.items("Contact");
+    const std::string_view uri = contacts.empty() ? "" : Address::parse(contacts.front()).uri;
+    if (!Uri::parse(uri).scheme.empty() && uri.find_first_of(" \t") == std::string_view::npos) {
+        target_ = uri;
+    }
+    if (!message.value("Allow").empty()) {
+        peer_takes_update_ = message.lists("Allow", "UPDATE");
+    }
+}
+
+void Dialog::confirm(const Message& response) {
+    remote_ = response.to;
+    routes_ = response.items("Record-Route");
     std::ranges::reverse(routes_);
     refresh_target(response);
 }
 
-void Dialog::refresh_target(const Message& message) {
-    if (const auto contact = parse_address(message.value("Contact").value_or(""))) {
-        target_ = contact->uri;
-    }
-}
-
-bool Dialog::contains(const Message& message) const {
-    const Party& ours = message.is_request() ? message.to : message.from;
-    const Party& theirs = message.is_request() ? message.from : message.to;
-    return message.call_id == call_id_ && ours.tag == local_.tag && theirs.tag == remote_.tag;
-}
-
 bool Dialog::take_in_order(const Message& request) {
-    if (request.sequence < remote_sequence_.value_or(0)) {
+    if (request.sequence < remote_sequence_) {
         return false;
     }
     remote_sequence_ = request.sequence;
@@ -77,20 +73,24 @@ bool Dialog::take_in_order(const Message& request) {
 }
 
 Message Dialog::request(const std::string& method) {
-    Message message = bare_request(method, ++local_sequence_);
+    Message message = bare_request(method, next_sequence());
     introduce(message);
     return message;
 }
 
-Message Dialog::ack(std::uint32_t sequence) const {
-    return bare_request("ACK", sequence);
+Message Dialog::ack(const Message& invite) const {
+    Message message = bare_request("ACK", invite.sequence);
+    for (const char* name : {"Authorization", "Proxy-Authorization"}) {
+        message.add(name, invite.value(name));
+    }
+    return message;
 }
 
-Message Dialog::response(const Message& request, int status) const {
+Message Dialog::response(const Message& request, unsigned status) const {
     Message message = response_to(request, status);
-    message.to.tag = local_.tag;
+    message.to = request.to.tagged(local_.tag);
     if (status < 300) {
-        for (const std::string& route : request.values("Record-Route")) {
+        for (const std::string& route : request.items("Record-Route")) {
             message.add("Record-Route", route);
         }
         introduce(message);
@@ -100,13 +100,17 @@ Message Dialog::response(const Message& request, int status) const {
 
 Flow Dialog::flow() const {
     Flow flow = flow_;
+    if (routes_.empty() || flow.listening_port != 0) {
+        return flow;
+    }
     // A proxy may want the rest of the dialog on another of its ports, or by another transport.
-    const auto route = parse_address(routes_.empty() ? "" : routes_.front());
-    const auto address = IpAddress::parse(route ? route->host : "");
-    if (route && address && *address == flow.remote.address && flow.listening_port == 0) {
-        flow.remote.port = route->port.value_or(flow.remote.port);
-        if (route->transport == "tcp") {
-            flow.protocol = Protocol::tcp;
+    const Uri route = Uri::parse(Address::parse(routes_.front()).uri);
+    const auto named = Endpoint::parse(std::string(route.host) + ':' +
+                                       std::to_string(route.port.value_or(flow.remote.port)));
+    if (named && named->address == flow.remote.address) {
+        flow.remote = *named;
+        if (equal_ignoring_case(parameter(route.parameters, "transport").value_or(""), "tcp")) {
+            flow.transport = Transport::tcp;
         }
     }
     return flow;
@@ -126,14 +130,18 @@ Message Dialog::bare_request(const std::string& method, std::uint32_t sequence) 
 }
 
 void Dialog::introduce(Message& message) const {
-    if (message.method == "INVITE" || message.method == "UPDATE") {
+    const std::string& method = message.method;
+    const bool changes_session = method == "INVITE" || method == "UPDATE";
+    if (changes_session || method == "REFER" || method == "NOTIFY") {
         message.add("Contact", '<' + flow_.local_uri() + '>' + introduction_.contact_parameters);
     }
-    if (message.method == "INVITE" || message.method == "OPTIONS") {
-        message.add("Allow", kAllowedMethods);
+    if (method == "INVITE" || method == "OPTIONS") {
+        message.add("Allow", methods_allowed(flow_.side()));
     }
-    message.headers.insert(message.headers.end(), introduction_.headers.begin(),
-                           introduction_.headers.end());
+    if (changes_session && flow_.side() == Side::network) {
+        const bool is_first = message.is_request() && message.to.tag.empty();
+        message.add("Supported", is_first ? "100rel, timer, replaces" : "timer, replaces");
+    }
 }
 
 }  // namespace hrpd_sos::gateway

@@ -2,54 +2,63 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "ue_client/gateway/sip/flow.h"
 #include "ue_client/gateway/sip/message.h"
-#include "ue_client/gateway/sip/transport.h"
 
 namespace hrpd_sos::gateway {
 
-/// UPDATE is relayed too, but not offered, since many phones lack it.
-inline constexpr const char* kAllowedMethods = "INVITE, ACK, CANCEL, BYE, OPTIONS, INFO";
+/// The value of Allow. A phone is not offered what it could only use on the network.
+std::string_view methods_allowed(Side side);
 
 /// The 405 for a request of another method.
-Message refusal_of_method(const Message& request);
+Message refusal_of_method(const Message& request, Side side);
 
 /// What we say of ourselves in a dialog.
 struct Introduction {
     /// What follows the Contact's closing bracket.
     std::string contact_parameters;
-    /// For each request and response.
-    std::vector<Header> headers;
+    /// False for an anonymous call, whose caller credentials would name.
+    bool named = false;
 };
 
 class Dialog {
 public:
     /// For an INVITE that has come in.
-    static Dialog answering(const Message& invite, Flow flow, Introduction introduction);
-    /// For an INVITE that we are about to send. It has its From, To and Request-URI.
-    static Dialog calling(const Message& invite, Flow flow, Introduction introduction);
-    /// For a 2xx whose INVITE has been forgotten.
-    static Dialog accepted_by(const Message& response, Flow flow);
+    static Dialog answering(const Message& invite, const Flow& flow, Introduction introduction,
+                            const std::string& tag);
+    /// For a request that we are about to send, with its Request-URI, From, To and Call-ID.
+    static Dialog calling(const Message& request, const Flow& flow, Introduction introduction);
 
-    /// Takes the far end's tag, Contact and routes from a response to the first INVITE.
-    void establish(const Message& response);
+    /// The dialog that a response to the first INVITE makes. Our sequence numbers are shared with
+    /// it, so that they rise in each fork whatever is sent in the others.
+    Dialog fork(const Message& response) const;
     /// Takes a new Contact from a later INVITE or UPDATE, or from its 2xx.
     void refresh_target(const Message& message);
+    /// Takes the routes and the Contact from the 2xx to the first INVITE (RFC 3261 13.2.2.4).
+    void confirm(const Message& response);
     /// Makes the next response look like that of another fork, which may bring other SDP.
-    void change_local_tag() { local_.tag = random_token(); }
+    void retag(const Message& invite, const std::string& tag) { local_ = invite.to.tagged(tag); }
+    void move_to(const Flow& flow) { flow_ = flow; }
 
-    bool is_established() const { return !remote_.tag.empty() || remote_sequence_; }
-    bool contains(const Message& message) const;
+    const std::string& call_id() const { return call_id_; }
+    const Party& local() const { return local_; }
+    const std::string& remote_tag() const { return remote_.tag; }
+    const Introduction& introduction() const { return introduction_; }
+    /// As the far end's latest Allow header says.
+    bool peer_takes_update() const { return peer_takes_update_; }
     /// False if the request is older than one already taken.
     bool take_in_order(const Message& request);
 
-    /// The next request. That of the first INVITE has no Route header yet.
+    std::uint32_t next_sequence() { return ++*local_sequence_; }
     Message request(const std::string& method);
-    Message ack(std::uint32_t sequence) const;
-    Message response(const Message& request, int status) const;
+    /// It repeats the credentials of its INVITE (RFC 3261 13.2.2.4).
+    Message ack(const Message& invite) const;
+    Message response(const Message& request, unsigned status) const;
 
     /// Where requests go. The first hop never changes, so no name has to be resolved.
     Flow flow() const;
@@ -65,8 +74,9 @@ private:
     Party remote_;
     std::string target_;
     std::vector<std::string> routes_;
-    std::uint32_t local_sequence_ = 0;
-    std::optional<std::uint32_t> remote_sequence_;
+    std::shared_ptr<std::uint32_t> local_sequence_ = std::make_shared<std::uint32_t>();
+    std::uint32_t remote_sequence_ = 0;
+    bool peer_takes_update_ = false;
 };
 
 }  // namespace hrpd_sos::gateway

@@ -4,69 +4,86 @@
 #include <array>
 
 #include <fmt/core.h>
-#include <osipparser2/osip_md5.h>
+#include <openssl/evp.h>
 
 #include "common/hex.h"
 #include "common/text.h"
-#include "ue_client/gateway/sip/osip.h"
+#include "ue_client/gateway/sip/syntax.h"
 
 namespace hrpd_sos::gateway {
 namespace {
 
 /// Each nonce is used once.
 constexpr const char* kNonceCount = "00000001";
+constexpr std::string_view kScheme = "Digest";
+constexpr std::string_view kSession = "-sess";
 
-/// The hash of the fields with colons between them, in hex.
-std::string md5(const std::vector<std::string>& fields) {
-    std::string input = join(fields, ":");
-    std::array<std::uint8_t, 16> hash{};
-    osip_MD5_CTX context;
-    osip_MD5Init(&context);
-    osip_MD5Update(&context, reinterpret_cast<unsigned char*>(input.data()),
-                   static_cast<unsigned>(input.size()));
-    osip_MD5Final(hash.data(), &context);
-    return to_lower(to_hex(hash));
+/// Null for an algorithm that RFC 8760 2.1 does not have.
+const EVP_MD* algorithm_named(std::string_view name) {
+    name.remove_suffix(name.ends_with(kSession) ? kSession.size() : 0);
+    if (name == "sha-256") {
+        return EVP_sha256();
+    }
+    if (name == "sha-512-256") {
+        return EVP_sha512_256();
+    }
+    return name == "md5" ? EVP_md5() : nullptr;
 }
 
-std::string unquoted(const char* value) {
-    std::string text = libosip::text(value);
-    osip_dequote(text.data());
-    text.resize(text.find('\0') == std::string::npos ? text.size() : text.find('\0'));
-    return text;
+/// The hash of the fields with colons between them, in hex. Empty if the system forbids it.
+std::string hash(const EVP_MD* algorithm, const std::vector<std::string>& fields) {
+    const std::string input = join(fields, ":");
+    std::array<std::uint8_t, EVP_MAX_MD_SIZE> digest{};
+    unsigned size = 0;
+    if (EVP_Digest(input.data(), input.size(), digest.data(), &size, algorithm, nullptr) != 1) {
+        return "";
+    }
+    return to_hex({digest.data(), size});
 }
 
-std::optional<std::string> answer(const std::string& header, const Message& request,
+std::optional<std::string> answer(std::string_view challenge, const Message& request,
                                   const Credentials& credentials, const std::string& client_nonce) {
-    const auto challenge = libosip::make<osip_www_authenticate_t, osip_www_authenticate_free>(
-        osip_www_authenticate_init);
-    if (osip_www_authenticate_parse(challenge.get(), header.c_str()) != OSIP_SUCCESS) {
+    if (!equal_ignoring_case(challenge.substr(0, kScheme.size()), kScheme)) {
         return std::nullopt;
     }
-    const std::string algorithm = to_lower(unquoted(challenge->algorithm));
-    const std::string qualities = to_lower(unquoted(challenge->qop_options));
-    const bool with_quality = std::ranges::any_of(
-        split(qualities, ','), [](std::string_view quality) { return trim(quality) == "auth"; });
-    if (to_lower(libosip::text(challenge->auth_type)) != "digest" ||
-        (!algorithm.empty() && algorithm != "md5") || (!qualities.empty() && !with_quality)) {
+    challenge.remove_prefix(kScheme.size());
+    const auto field = [&](std::string_view name, std::string_view otherwise = "") {
+        return unquoted(parameter(challenge, name, ',').value_or(otherwise));
+    };
+    const std::string name = field("algorithm", "MD5");
+    const EVP_MD* algorithm = algorithm_named(to_lower(name));
+    const std::string qualities = field("qop");
+    const bool with_quality = parameter(qualities, "auth", ',').has_value();
+    if (algorithm == nullptr || (!qualities.empty() && !with_quality)) {
         return std::nullopt;
     }
 
-    const std::string realm = unquoted(challenge->realm);
-    const std::string nonce = unquoted(challenge->nonce);
-    const std::string secret = md5({credentials.user, realm, credentials.password});
-    const std::string action = md5({request.method, request.uri});
-    const std::string proof = with_quality
-                                  ? md5({secret, nonce, kNonceCount, client_nonce, "auth", action})
-                                  : md5({secret, nonce, action});
-    std::string value = fmt::format(
-        R"(Digest username={}, realm={}, nonce={}, uri={}, response="{}", algorithm=MD5)",
-        quoted_string(credentials.user), quoted_string(realm), quoted_string(nonce),
-        quoted_string(request.uri), proof);
-    if (with_quality) {
-        value += fmt::format(R"(, qop=auth, nc={}, cnonce="{}")", kNonceCount, client_nonce);
+    const std::string realm = field("realm");
+    const std::string nonce = field("nonce");
+    std::string secret = hash(algorithm, {credentials.user, realm, credentials.password});
+    const bool for_session = to_lower(name).ends_with(kSession);
+    if (for_session) {
+        secret = hash(algorithm, {secret, nonce, client_nonce});
     }
-    if (challenge->opaque != nullptr) {
-        value += ", opaque=" + quoted_string(unquoted(challenge->opaque));
+    const std::string action = hash(algorithm, {request.method, request.uri});
+    const std::string proof =
+        with_quality ? hash(algorithm, {secret, nonce, kNonceCount, client_nonce, "auth", action})
+                     : hash(algorithm, {secret, nonce, action});
+    if (proof.empty()) {
+        return std::nullopt;
+    }
+    std::string value = fmt::format(
+        R"(Digest username={}, realm={}, nonce={}, uri={}, response="{}", algorithm={})",
+        quoted_string(credentials.user), quoted_string(realm), quoted_string(nonce),
+        quoted_string(request.uri), proof, name);
+    if (with_quality) {
+        value += fmt::format(", qop=auth, nc={}", kNonceCount);
+    }
+    if (with_quality || for_session) {
+        value += ", cnonce=" + quoted_string(client_nonce);
+    }
+    if (parameter(challenge, "opaque", ',')) {
+        value += ", opaque=" + quoted_string(field("opaque"));
     }
     return value;
 }
@@ -88,17 +105,26 @@ Result<Credentials> Credentials::parse(std::string_view file_content) {
                        std::string(trim(line.substr(colon + 1)))};
 }
 
+std::string Credentials::announcement(std::string_view realm, std::string_view uri) const {
+    return fmt::format(R"(Digest username={}, realm={}, nonce="", uri={}, response="")",
+                       quoted_string(user), quoted_string(realm), quoted_string(uri));
+}
+
 std::optional<Header> answer_challenge(const Message& request, const Message& response,
                                        const Credentials& credentials,
                                        const std::string& client_nonce) {
-    const bool by_proxy = response.status == SIP_PROXY_AUTHENTICATION_REQUIRED;
-    if (!by_proxy && response.status != SIP_UNAUTHORIZED) {
+    const bool by_proxy = response.status == 407;
+    if (!by_proxy && response.status != 401) {
         return std::nullopt;
     }
-    for (const auto& header :
-         response.values(by_proxy ? "Proxy-Authenticate" : "WWW-Authenticate")) {
-        if (auto value = answer(header, request, credentials, client_nonce)) {
-            return Header{by_proxy ? "Proxy-Authorization" : "Authorization", *std::move(value)};
+    // The server lists its challenges by preference (RFC 8760 2.4).
+    for (const Header& header : response.headers) {
+        if (equal_ignoring_case(header.name,
+                                by_proxy ? "Proxy-Authenticate" : "WWW-Authenticate")) {
+            if (auto value = answer(header.value, request, credentials, client_nonce)) {
+                return Header{by_proxy ? "Proxy-Authorization" : "Authorization",
+                              *std::move(value)};
+            }
         }
     }
     return std::nullopt;

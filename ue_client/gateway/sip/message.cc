@@ -1,39 +1,76 @@
 #include "ue_client/gateway/sip/message.h"
 
 #include <algorithm>
-#include <random>
-
-#include <fmt/core.h>
-#include <osipparser2/osip_parser.h>
+#include <array>
+#include <utility>
 
 #include "common/text.h"
+#include "ue_client/gateway/sip/syntax.h"
 
 namespace hrpd_sos::gateway {
 namespace {
 
-void add_line(std::string& text, std::string line) {
-    std::ranges::replace_if(
-        line, [](unsigned char c) { return c < ' ' || c == 0x7f; }, ' ');
-    text += line + "\r\n";
-}
-
-void add_header(std::string& text, std::string_view name, std::string_view value) {
-    if (!value.empty()) {
-        add_line(text, fmt::format("{}: {}", name, value));
+std::string_view phrase_of(unsigned status) {
+    constexpr auto kPhrases = std::to_array<std::pair<unsigned, std::string_view>>({
+        {100, "Trying"},
+        {180, "Ringing"},
+        {183, "Session Progress"},
+        {200, "OK"},
+        {202, "Accepted"},
+        {400, "Bad Request"},
+        {403, "Forbidden"},
+        {404, "Not Found"},
+        {405, "Method Not Allowed"},
+        {408, "Request Timeout"},
+        {415, "Unsupported Media Type"},
+        {480, "Temporarily Unavailable"},
+        {481, "Call/Transaction Does Not Exist"},
+        {486, "Busy Here"},
+        {487, "Request Terminated"},
+        {488, "Not Acceptable Here"},
+        {491, "Request Pending"},
+        {500, "Server Internal Error"},
+        {503, "Service Unavailable"},
+        {513, "Message Too Large"},
+        {600, "Busy Everywhere"},
+        {603, "Decline"},
+    });
+    for (const auto& [known, phrase] : kPhrases) {
+        if (known == status) {
+            return phrase;
+        }
     }
+    return status < 300 ? "OK" : "Refused";
 }
 
-std::string with_tag(const Party& party) {
-    return party.tag.empty() || party.address.empty() ? party.address
-                                                      : party.address + ";tag=" + party.tag;
+void add_line(std::string& text, std::string_view start, std::string_view rest = "") {
+    const std::size_t size = text.size();
+    text.append(start).append(rest);
+    std::replace_if(
+        text.begin() + static_cast<std::ptrdiff_t>(size), text.end(),
+        [](unsigned char c) { return (c < ' ' && c != '\t') || c == 0x7f; }, ' ');
+    text += "\r\n";
+}
+
+void add_header(std::string& text, const std::string& name, std::string_view value) {
+    if (!value.empty()) {
+        add_line(text, name + ": ", value);
+    }
 }
 
 /// RFC 5621 3.1.
 Body multipart(const std::vector<Body>& parts) {
-    const std::string boundary = random_token();
+    std::string boundary;
+    const auto has_boundary = [&](const Body& part) {
+        return part.content.find("--" + boundary) != std::string::npos;
+    };
+    for (unsigned number = 1; boundary.empty() || std::ranges::any_of(parts, has_boundary);
+         ++number) {
+        boundary = "part" + std::to_string(number);
+    }
     std::string text;
     for (const Body& part : parts) {
-        add_line(text, "--" + boundary);
+        add_line(text, "--", boundary);
         add_header(text, "Content-Type", part.type);
         if (!part.id.empty()) {
             add_header(text, "Content-ID", '<' + part.id + '>');
@@ -42,7 +79,7 @@ Body multipart(const std::vector<Body>& parts) {
         }
         text += "\r\n" + part.content + "\r\n";
     }
-    add_line(text, "--" + boundary + "--");
+    add_line(text, "--" + boundary, "--");
     return {"multipart/mixed;boundary=" + boundary, text};
 }
 
@@ -55,24 +92,42 @@ Body whole_body(const std::vector<Body>& parts) {
 
 }  // namespace
 
-std::vector<std::string> Message::values(std::string_view name) const {
-    const std::string wanted = to_lower(name);
+Party Party::tagged(const std::string& new_tag) const {
+    return !tag.empty() || text.empty() ? *this : Party{text + ";tag=" + new_tag, new_tag};
+}
+
+std::string_view Message::value(std::string_view name) const {
+    const auto found = std::ranges::find_if(
+        headers, [&](const Header& header) { return equal_ignoring_case(header.name, name); });
+    return found == headers.end() ? std::string_view() : found->value;
+}
+
+std::vector<std::string> Message::items(std::string_view name) const {
     std::vector<std::string> found;
     for (const Header& header : headers) {
-        if (to_lower(header.name) == wanted) {
-            found.push_back(header.value);
+        if (equal_ignoring_case(header.name, name)) {
+            const auto list = split_list(header.value, ',');
+            found.insert(found.end(), list.begin(), list.end());
         }
     }
     return found;
 }
 
-std::optional<std::string> Message::value(std::string_view name) const {
-    const auto found = values(name);
-    return found.empty() ? std::nullopt : std::optional(found.front());
+bool Message::lists(std::string_view name, std::string_view item) const {
+    return std::ranges::any_of(
+        items(name), [&](const std::string& one) { return equal_ignoring_case(one, item); });
 }
 
-void Message::add(std::string name, std::string value) {
-    headers.push_back({std::move(name), std::move(value)});
+void Message::add(std::string name, std::string_view value) {
+    if (!value.empty()) {
+        headers.push_back({std::move(name), std::string(value)});
+    }
+}
+
+void Message::set(std::string name, std::string_view value) {
+    std::erase_if(headers,
+                  [&](const Header& header) { return equal_ignoring_case(header.name, name); });
+    add(std::move(name), value);
 }
 
 const Body* Message::body(std::string_view type) const {
@@ -82,64 +137,42 @@ const Body* Message::body(std::string_view type) const {
 
 std::string Message::to_text() const {
     std::string text;
-    add_line(text, is_request() ? fmt::format("{} {} SIP/2.0", method, uri)
-                                : fmt::format("SIP/2.0 {} {}", status, reason));
+    add_line(text, is_request() ? method + ' ' + uri + " SIP/2.0"
+                                : "SIP/2.0 " + std::to_string(status) + ' ' + reason);
     for (const std::string& via : vias) {
         add_header(text, "Via", via);
     }
-    add_header(text, "Max-Forwards", is_request() ? "70" : "");
-    add_header(text, "From", with_tag(from));
-    add_header(text, "To", with_tag(to));
+    add_header(text, "Max-Forwards", is_request() && value("Max-Forwards").empty() ? "70" : "");
+    add_header(text, "From", from.text);
+    add_header(text, "To", to.text);
     add_header(text, "Call-ID", call_id);
-    add_header(text, "CSeq", method.empty() ? "" : fmt::format("{} {}", sequence, method));
+    add_header(text, "CSeq", method.empty() ? "" : std::to_string(sequence) + ' ' + method);
     for (const Header& header : headers) {
         add_header(text, header.name, header.value);
     }
     const Body whole = whole_body(bodies);
     add_header(text, "Content-Type", whole.type);
     add_header(text, "Content-Length", std::to_string(whole.content.size()));
-    return text + "\r\n" + whole.content;
+    return text.append("\r\n").append(whole.content);
 }
 
-Message response_to(const Message& request, int status, std::string reason) {
-    if (reason.empty()) {
-        const char* standard = osip_message_get_reason(status);
-        reason = standard != nullptr ? standard : "Unknown Status";
-    }
+Message response_to(const Message& request, unsigned status) {
     Message response{.method = request.method,
                      .status = status,
-                     .reason = std::move(reason),
+                     .reason = std::string(phrase_of(status)),
                      .vias = request.vias,
                      .branch = request.branch,
                      .from = request.from,
                      .to = request.to,
                      .call_id = request.call_id,
                      .sequence = request.sequence};
-    if (response.to.tag.empty() && status != SIP_TRYING) {
-        response.to.tag = random_token();
-    }
+    // The parser leaves a CSeq that it cannot read among the headers.
+    response.add("CSeq", request.method.empty() ? request.value("CSeq") : "");
     return response;
 }
 
 void add_warning(Message& response, std::string_view text) {
     response.add("Warning", "399 hrpd-sos-gateway " + quoted_string(printable(text)));
-}
-
-std::string quoted_string(std::string_view text) {
-    std::string quoted = "\"";
-    for (const char c : text) {
-        if (c == '"' || c == '\\') {
-            quoted += '\\';
-        }
-        quoted += c;
-    }
-    return quoted + '"';
-}
-
-std::string random_token() {
-    // Not getrandom(), which may block early in the boot of a small device.
-    static std::random_device source("/dev/urandom");
-    return fmt::format("{:08x}{:08x}", source(), source());
 }
 
 }  // namespace hrpd_sos::gateway

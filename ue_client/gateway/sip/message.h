@@ -28,9 +28,12 @@ struct Body {
 
 /// A From or To header.
 struct Party {
-    /// All of it but the tag.
-    std::string address;
+    /// The whole value, the tag included.
+    std::string text;
     std::string tag;
+
+    /// This party if it has a tag already.
+    Party tagged(const std::string& new_tag) const;
 };
 
 struct Message {
@@ -38,8 +41,9 @@ struct Message {
     std::string method;
     std::string uri;
     /// 0 for a request.
-    int status = 0;
+    unsigned status = 0;
     std::string reason;
+    /// Each Via header, which may be a list.
     std::vector<std::string> vias;
     /// The branch of the top Via.
     std::string branch;
@@ -47,7 +51,7 @@ struct Message {
     Party to;
     std::string call_id;
     std::uint32_t sequence = 0;
-    /// The other headers, with one value in each.
+    /// The other headers.
     std::vector<Header> headers;
     std::vector<Body> bodies;
 
@@ -55,10 +59,16 @@ struct Message {
     bool is_provisional() const { return status >= 100 && status < 200; }
     bool is_success() const { return status >= 200 && status < 300; }
 
-    /// A header's name matches in any letter case.
-    std::vector<std::string> values(std::string_view name) const;
-    std::optional<std::string> value(std::string_view name) const;
-    void add(std::string name, std::string value);
+    /// The first header of this name, in any letter case. Empty if there is none.
+    std::string_view value(std::string_view name) const;
+    /// Each item of the lists in the headers of this name.
+    std::vector<std::string> items(std::string_view name) const;
+    bool lists(std::string_view name, std::string_view item) const;
+
+    /// A header with no value is left out.
+    void add(std::string name, std::string_view value);
+    /// The same, in place of all headers of that name.
+    void set(std::string name, std::string_view value);
 
     /// The first body of this type, or null.
     const Body* body(std::string_view type) const;
@@ -67,16 +77,10 @@ struct Message {
     std::string to_text() const;
 };
 
-/// With no `reason`, the response has the standard phrase. It gets a To tag if it needs one.
-Message response_to(const Message& request, int status, std::string reason = "");
+/// With the standard phrase, and with the request's To.
+Message response_to(const Message& request, unsigned status);
 
 /// Explains a refusal in a Warning header (RFC 3261 20.43).
 void add_warning(Message& response, std::string_view text);
-
-/// `text` as a quoted-string of RFC 3261 25.1.
-std::string quoted_string(std::string_view text);
-
-/// Sixteen random hex digits, for tags, branches and the like.
-std::string random_token();
 
 }  // namespace hrpd_sos::gateway

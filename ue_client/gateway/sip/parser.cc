@@ -1,110 +1,197 @@
 #include "ue_client/gateway/sip/parser.h"
 
+#include <algorithm>
+#include <array>
+#include <utility>
+
 #include "common/text.h"
-#include "ue_client/gateway/sip/osip.h"
+#include "ue_client/gateway/sip/syntax.h"
 
 namespace hrpd_sos::gateway {
 namespace {
 
-using libosip::items;
-using libosip::text;
-using libosip::written;
+constexpr std::size_t kNowhere = std::string_view::npos;
+constexpr std::string_view kBlanks = " \t";
 
-const osip_generic_param_t* find_parameter(const osip_list_t& list, std::string_view name) {
-    for (const auto* parameter : items<osip_generic_param_t>(list)) {
-        if (to_lower(text(parameter->gname)) == name) {
-            return parameter;
+/// Takes the first line off `text`, and returns it without its end.
+std::string_view take_line(std::string_view& text) {
+    std::string_view line = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(line.size() + 1, text.size()));
+    line.remove_suffix(line.ends_with('\r') ? 1 : 0);
+    return line;
+}
+
+/// RFC 3261 7.3.3, and the later RFCs of the headers that we read.
+std::string_view long_name(std::string_view name) {
+    constexpr auto kNames = std::to_array<std::pair<std::string_view, std::string_view>>({
+        {"b", "Referred-By"},
+        {"c", "Content-Type"},
+        {"f", "From"},
+        {"i", "Call-ID"},
+        {"k", "Supported"},
+        {"l", "Content-Length"},
+        {"m", "Contact"},
+        {"r", "Refer-To"},
+        {"t", "To"},
+        {"v", "Via"},
+        {"x", "Session-Expires"},
+    });
+    for (const auto& [letter, full] : kNames) {
+        if (equal_ignoring_case(letter, name)) {
+            return full;
         }
     }
-    return nullptr;
+    return name;
 }
 
-std::string parameter_value(const osip_list_t& list, std::string_view name) {
-    const auto* parameter = find_parameter(list, name);
-    return parameter != nullptr ? text(parameter->gvalue) : "";
-}
-
-Party party_of(const osip_from_t* header) {
-    if (header == nullptr || header->url == nullptr) {
-        return {};
-    }
-    const std::string name = text(header->displayname);
-    return {(name.empty() ? "<" : name + " <") + written(header->url, osip_uri_to_str) + '>',
-            parameter_value(header->gen_params, "tag")};
-}
-
-template <typename T, typename Writer>
-void add_each(Message& message, const char* name, const osip_list_t& list, Writer write) {
-    for (T* header : items<T>(list)) {
-        message.add(name, written(header, write));
-    }
-}
-
-void read_headers(Message& message, const osip_message_t& sip) {
-    add_each<osip_contact_t>(message, "Contact", sip.contacts, osip_contact_to_str);
-    add_each<osip_record_route_t>(message, "Record-Route", sip.record_routes,
-                                  osip_record_route_to_str);
-    add_each<osip_www_authenticate_t>(message, "WWW-Authenticate", sip.www_authenticates,
-                                      osip_www_authenticate_to_str);
-    add_each<osip_www_authenticate_t>(message, "Proxy-Authenticate", sip.proxy_authenticates,
-                                      osip_www_authenticate_to_str);
-    for (const auto* header : items<osip_header_t>(sip.headers)) {
-        message.add(text(header->hname), text(header->hvalue));
-    }
-}
-
-void read_bodies(Message& message, const osip_message_t& sip) {
-    for (const auto* body : items<osip_body_t>(sip.bodies)) {
-        const auto* type = body->content_type != nullptr ? body->content_type : sip.content_type;
-        if (type != nullptr && body->body != nullptr) {
-            message.bodies.push_back({to_lower(text(type->type) + '/' + text(type->subtype)),
-                                      std::string(body->body, body->length)});
+/// Takes the headers and the empty line off `text`. A line that is no header is skipped.
+Message take_headers(std::string_view& text) {
+    Message message;
+    bool in_header = false;
+    for (std::string_view line = take_line(text); !line.empty(); line = take_line(text)) {
+        const std::size_t colon = line.find(':');
+        if (in_header && kBlanks.find(line.front()) != kNowhere) {
+            std::string& value = message.headers.back().value;
+            value.append(value.empty() || trim(line).empty() ? "" : " ").append(trim(line));
+        } else if (in_header = colon != kNowhere; in_header) {
+            message.headers.push_back({std::string(long_name(trim(line.substr(0, colon)))),
+                                       std::string(trim(line.substr(colon + 1)))});
         }
     }
-}
-
-Message message_of(const osip_message_t& sip) {
-    Message message{.uri = written(sip.req_uri, osip_uri_to_str),
-                    .status = sip.status_code,
-                    .reason = text(sip.reason_phrase),
-                    .from = party_of(sip.from),
-                    .to = party_of(sip.to),
-                    .call_id = written(sip.call_id, osip_call_id_to_str)};
-    for (const auto* via : items<osip_via_t>(sip.vias)) {
-        if (message.vias.empty()) {
-            message.branch = parameter_value(via->via_params, "branch");
-        }
-        message.vias.push_back(written(via, osip_via_to_str));
-    }
-    if (sip.cseq != nullptr) {
-        if (const auto number = parse_unsigned(text(sip.cseq->number))) {
-            message.sequence = *number;
-            message.method = text(sip.cseq->method);
-        }
-    }
-    read_headers(message, sip);
-    read_bodies(message, sip);
     return message;
 }
 
-std::optional<Error> fault_in(const Message& message, const osip_message_t& sip) {
+/// Removes the headers of this name, and returns the first one's value.
+std::string take(Message& message, const std::string& name) {
+    std::string value(message.value(name));
+    message.set(name, "");
+    return value;
+}
+
+Party party_of(std::string text) {
+    std::string tag(parameter(Address::parse(text).parameters, "tag").value_or(""));
+    return {std::move(text), std::move(tag)};
+}
+
+/// RFC 2046 5.1.1. The last part may lack its closing delimiter.
+std::vector<std::string_view> parts_of(std::string_view content, const std::string& boundary) {
+    const std::string delimiter = "--" + boundary;
+    std::vector<std::string_view> parts;
+    bool in_part = false;
+    while (!content.empty()) {
+        const std::string_view rest = content;
+        const std::string_view line = trim(take_line(content));
+        const bool closes = line.size() == delimiter.size() + 2 && line.ends_with("--");
+        if (!line.starts_with(delimiter) || (line.size() != delimiter.size() && !closes)) {
+            continue;
+        }
+        if (in_part) {
+            // The line end in front of a delimiter is part of the delimiter.
+            std::string_view& part = parts.back();
+            part.remove_suffix(rest.size());
+            part.remove_suffix(part.ends_with('\n') ? 1 : 0);
+            part.remove_suffix(part.ends_with('\r') ? 1 : 0);
+        }
+        if (in_part = !closes; in_part) {
+            parts.push_back(content);
+        }
+    }
+    return parts;
+}
+
+void add_bodies(std::vector<Body>& bodies, std::string_view content_type, std::string_view content,
+                unsigned depth) {
+    std::string type = to_lower(without_parameters(content_type));
+    if (!type.starts_with("multipart/")) {
+        if (!content.empty()) {
+            const bool is_sdp = type.empty() && content.starts_with("v=0");
+            bodies.push_back({is_sdp ? "application/sdp" : std::move(type), std::string(content)});
+        }
+    } else if (depth < kMaxNesting) {
+        const std::string boundary = unquoted(parameter(content_type, "boundary").value_or(""));
+        for (std::string_view part : parts_of(content, boundary)) {
+            const Message head = take_headers(part);
+            add_bodies(bodies, head.value("Content-Type"), part, depth + 1);
+        }
+    }
+}
+
+/// RFC 3261 18.2.1 and RFC 3581 4.
+void read_top_via(Parsed& parsed, const Endpoint& source) {
+    std::string& header = parsed.message.vias.front();
+    const auto list = split_list(header, ',');
+    const std::string_view via = list.empty() ? header : list.front();
+    const std::string_view sent = without_parameters(via);
+    const std::string_view transport_and_sender = trim(sent.substr(sent.rfind('/') + 1));
+    const std::string sender =
+        "sip:" + std::string(trim(transport_and_sender.substr(std::min(
+                     transport_and_sender.find_first_of(kBlanks), transport_and_sender.size()))));
+    const Uri uri = Uri::parse(sender);
+    parsed.via_port = uri.port.value_or(kSipPort);
+    parsed.message.branch = parameter(via, "branch").value_or("");
+    parsed.symmetric = parameter(via, "rport").has_value();
+    if (!parsed.message.is_request()) {
+        return;
+    }
+
+    const auto end_of = [&](std::string_view slice) {
+        return static_cast<std::size_t>(slice.data() - header.data()) + slice.size();
+    };
+    const auto items = split_list(via, ';');
+    const auto bare_rport = std::ranges::find_if(
+        items, [](std::string_view item) { return equal_ignoring_case(item, "rport"); });
+    const std::size_t rport_end = bare_rport != items.end() ? end_of(*bare_rport) : kNowhere;
+    const bool as_said = uri.host == Uri::parse("sip:" + source.to_string()).host;
+    if ((parsed.symmetric || !as_said) && !parameter(via, "received")) {
+        header.insert(end_of(via), ";received=" + source.address.to_string());
+    }
+    if (rport_end != kNowhere) {
+        header.insert(rport_end, '=' + std::to_string(source.port));
+    }
+}
+
+void read_sequence(Message& message) {
+    const std::string_view value = message.value("CSeq");
+    const std::size_t blank = value.find_first_of(kBlanks);
+    if (const auto number = parse_unsigned(value.substr(0, blank)); number && blank != kNowhere) {
+        message.sequence = *number;
+        message.method = trim(value.substr(blank));
+        message.set("CSeq", "");
+    }
+}
+
+std::optional<Error> read_first_line(Message& message, std::string_view line) {
+    const std::size_t first_blank = std::min(line.find_first_of(kBlanks), line.size());
+    const std::string_view first = line.substr(0, first_blank);
+    const std::string_view rest = trim(line.substr(first_blank));
+    if (equal_ignoring_case(first.substr(0, 4), "SIP/")) {
+        const unsigned status = leading_number(rest).value_or(0);
+        const bool good = status >= 100 && status <= 699;
+        message.status = good ? status : 500;
+        message.reason = trim(rest.substr(std::min<std::size_t>(3, rest.size())));
+        return good ? std::nullopt : std::optional(Error{"the status is not from 100 to 699"});
+    }
+    const std::size_t last_blank = rest.find_last_of(kBlanks);
+    message.uri = trim(rest.substr(0, last_blank));
+    if (!equal_ignoring_case(rest.substr(last_blank + 1), "SIP/2.0") ||
+        Uri::parse(message.uri).scheme.empty()) {
+        return Error{"the request line is malformed"};
+    }
+    if (!message.method.empty() && message.method != first) {
+        return Error{"the CSeq header names another method"};
+    }
+    return std::nullopt;
+}
+
+std::optional<Error> lack_in(const Message& message) {
     for (const auto& [name, absent] : {std::pair{"Via", message.vias.empty()},
-                                       {"From", message.from.address.empty()},
-                                       {"To", message.to.address.empty()},
+                                       {"From", message.from.text.empty()},
+                                       {"To", message.to.text.empty()},
                                        {"Call-ID", message.call_id.empty()},
                                        {"CSeq", message.method.empty()}}) {
         if (absent) {
             return Error{std::string("the ") + name + " header is missing or malformed"};
         }
-    }
-    if (sip.content_length != nullptr && !parse_unsigned(trim(text(sip.content_length->value)))) {
-        return Error{"the Content-Length header is malformed"};
-    }
-    if (sip.sip_method != nullptr && message.method != sip.sip_method) {
-        return Error{"the CSeq header names another method"};
-    }
-    if (sip.sip_method == nullptr && (message.status < 100 || message.status > 699)) {
-        return Error{"the status is not from 100 to 699"};
     }
     return std::nullopt;
 }
@@ -112,60 +199,52 @@ std::optional<Error> fault_in(const Message& message, const osip_message_t& sip)
 }  // namespace
 
 Parsed parse_message(std::string_view text, const Endpoint& source) {
-    Parsed parsed;
-    auto sip = libosip::make<osip_message_t, osip_message_free>(osip_message_init);
-    if (osip_message_parse(sip.get(), text.data(), text.size()) != OSIP_SUCCESS) {
-        parsed.fault = Error{"a header is malformed, or the body is not as the headers say"};
-        const std::size_t line_end = text.find('\n');
-        if (sip->sip_version == nullptr && !text.starts_with("SIP/") &&
-            line_end != std::string_view::npos) {
-            // The library has stopped at the first line, but a refusal needs the headers.
-            parsed.fault = Error{"the request line is malformed"};
-            const std::string mended =
-                "OPTIONS sip:host SIP/2.0" + std::string(text, line_end, text.size());
-            sip = libosip::make<osip_message_t, osip_message_free>(osip_message_init);
-            osip_message_parse(sip.get(), mended.data(), mended.size());
+    text.remove_prefix(std::min(text.find_first_not_of("\r\n"), text.size()));
+    const std::string_view first_line = trim(take_line(text));
+    Parsed parsed{.message = take_headers(text)};
+    Message& message = parsed.message;
+    for (const Header& header : message.headers) {
+        if (equal_ignoring_case(header.name, "Via") && !header.value.empty()) {
+            message.vias.push_back(header.value);
         }
     }
-    if (const auto vias = items<osip_via_t>(sip->vias); !vias.empty()) {
-        parsed.via_port = parse_port(libosip::text(vias.front()->port)).value_or(kSipPort);
-        parsed.symmetric = find_parameter(vias.front()->via_params, "rport") != nullptr;
-        osip_message_fix_last_via_header(sip.get(), source.address.to_string().c_str(),
-                                         source.port);
+    message.set("Via", "");
+    message.from = party_of(take(message, "From"));
+    message.to = party_of(take(message, "To"));
+    message.call_id = take(message, "Call-ID");
+    read_sequence(message);
+    parsed.fault = read_first_line(message, first_line);
+    if (!message.vias.empty()) {
+        read_top_via(parsed, source);
     }
-    parsed.message = message_of(*sip);
     if (!parsed.fault) {
-        parsed.fault = fault_in(parsed.message, *sip);
+        parsed.fault = lack_in(message);
     }
+
+    const std::string length = take(message, "Content-Length");
+    const auto size = parse_unsigned(length);
+    if (!parsed.fault && !length.empty() && !size && message.is_request()) {
+        parsed.fault = Error{"the Content-Length header is malformed"};
+    }
+    add_bodies(message.bodies, take(message, "Content-Type"), size ? text.substr(0, *size) : text,
+               0);
     return parsed;
 }
 
-std::optional<Address> parse_address(const std::string& text) {
-    const auto header = libosip::make<osip_from_t, osip_from_free>(osip_from_init);
-    if (osip_from_parse(header.get(), text.c_str()) != OSIP_SUCCESS || header->url == nullptr) {
-        return std::nullopt;
+std::optional<std::size_t> size_of_head(std::string_view text) {
+    for (std::string_view rest = text; rest.find('\n') != kNowhere;) {
+        if (take_line(rest).empty()) {
+            return text.size() - rest.size();
+        }
     }
-    const osip_uri_t& uri = *header->url;
-    Address address{.uri = written(&uri, osip_uri_to_str),
-                    .scheme = to_lower(libosip::text(uri.scheme)),
-                    .user = libosip::text(uri.string != nullptr ? uri.string : uri.username),
-                    .host = libosip::text(uri.host),
-                    .port = parse_port(libosip::text(uri.port)),
-                    .transport = to_lower(parameter_value(uri.url_params, "transport")),
-                    .expires = parse_unsigned(parameter_value(header->gen_params, "expires"))};
-    if (uri.password != nullptr) {
-        // baresip dials a URN as sip:urn:service:sos@host, which reads as a user and a password.
-        address.user += ':' + libosip::text(uri.password);
-    }
-    return address;
+    return std::nullopt;
 }
 
-std::string dialled_in(const std::string& request_uri) {
-    const auto address = parse_address('<' + request_uri + '>');
-    if (!address || (address->scheme != "sip" && address->scheme != "sips")) {
-        return request_uri;
-    }
-    return address->user.empty() ? address->host : address->user;
+std::optional<unsigned> content_length(std::string_view head) {
+    take_line(head);
+    const Message message = take_headers(head);
+    const std::string_view length = message.value("Content-Length");
+    return length.empty() ? 0 : parse_unsigned(length);
 }
 
 }  // namespace hrpd_sos::gateway

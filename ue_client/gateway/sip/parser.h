@@ -1,17 +1,20 @@
-// Text to values, through libosip2.
+// Text to a Message. It refuses only what lacks something that a transaction needs, and rewrites
+// nothing but folded lines and the top Via of a request.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <string>
 #include <string_view>
 
-#include "ue_client/gateway/net/sockets.h"
+#include "common/endpoint.h"
+#include "ue_client/discovery/status.h"
 #include "ue_client/gateway/sip/message.h"
 
 namespace hrpd_sos::gateway {
 
-inline constexpr std::uint16_t kSipPort = 5060;
+/// Parts that lie deeper in a multipart body are ignored.
+inline constexpr unsigned kMaxNesting = 4;
 
 struct Parsed {
     /// If there is a fault, as much as could be read, which may be enough for a refusal.
@@ -26,24 +29,10 @@ struct Parsed {
 /// The `source` of a request is noted in its top Via (RFC 3261 18.2.1).
 Parsed parse_message(std::string_view text, const Endpoint& source);
 
-/// The value of a header such as Contact or Route, or a bare URI.
-struct Address {
-    std::string uri;
-    /// In lower case.
-    std::string scheme;
-    /// Without escapes. For a scheme other than sip and sips, all that follows the scheme.
-    std::string user;
-    std::string host;
-    std::optional<std::uint16_t> port;
-    /// The URI's transport parameter, in lower case.
-    std::string transport;
-    /// The header's expires parameter.
-    std::optional<unsigned> expires;
-};
+/// The size of a message's head, with the empty line. Nothing if that line has not come.
+std::optional<std::size_t> size_of_head(std::string_view text);
 
-std::optional<Address> parse_address(const std::string& text);
-
-/// What the caller dialled, from a Request-URI: "112", "tel:112" or "urn:service:sos".
-std::string dialled_in(const std::string& request_uri);
+/// What the Content-Length in a head says: 0 if there is none, and nothing if it is malformed.
+std::optional<unsigned> content_length(std::string_view head);
 
 }  // namespace hrpd_sos::gateway

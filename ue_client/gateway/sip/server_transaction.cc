@@ -4,72 +4,82 @@
 
 namespace hrpd_sos::gateway {
 
-ServerTransaction::ServerTransaction(EventLoop& loop, Message request, Flow flow, Callback on_end)
-    : request_(std::move(request)),
-      flow_(std::move(flow)),
+ServerTransaction::ServerTransaction(Agenda& agenda, Wire& wire, Message request, const Flow& flow,
+                                     Callback on_end)
+    : wire_(wire),
+      request_(std::move(request)),
+      flow_(flow),
       on_end_(std::move(on_end)),
-      machine_(loop, {[this](std::string_view text) { flow_.send(text); }, on_end_}),
-      acceptance_timer_(loop, [this] { repeat_acceptance(); }) {}
+      repeater_(agenda, [this] { repeat(); }),
+      expiry_(agenda, [this] { expire(); }) {}
 
-void ServerTransaction::respond(const Message& response) {
+void ServerTransaction::respond(Message response) {
     if (is_answered()) {
         return;
     }
+    if (response.status > 100) {
+        if (response.to.tag.empty()) {
+            response.to = response.to.tagged(to_tag_.empty() ? wire_.token() : to_tag_);
+        }
+        to_tag_ = response.to.tag;
+    }
     status_ = response.status;
-    to_tag_ = response.to.tag;
-    machine_.send(response);
-    if (is_accepted_invite()) {
-        end_ = EventLoop::now() + kTransactionTimeout;
-        acceptance_timer_.set(EventLoop::now() + pause_);
+    response_ = response.to_text();
+    wire_.send(flow_, response_);
+
+    bool repeats = !response.value("RSeq").empty();
+    if (!response.is_provisional()) {
+        state_ = request_.method == "INVITE" ? State::awaiting_ack : State::completed;
+        // A 2xx may cross UDP further on (RFC 3261 13.3.1.4).
+        repeats = state_ == State::awaiting_ack && (is_accepted() || !flow_.is_tcp());
+        on_cancel = nullptr;
+        expiry_.set(kTransactionTimeout);
+    }
+    repeater_.clear();
+    if (repeats) {
+        repeater_.set(pause_ = kT1);
     }
 }
 
-void ServerTransaction::respond(int status, std::string_view explanation) {
+void ServerTransaction::respond(unsigned status, std::string_view explanation) {
     Message response = response_to(request_, status);
-    if (!to_tag_.empty()) {
-        response.to.tag = to_tag_;
-    }
     if (!explanation.empty()) {
         add_warning(response, explanation);
     }
-    respond(response);
+    respond(std::move(response));
+}
+
+void ServerTransaction::take_repeat() {
+    const bool acknowledged = request_.method == "INVITE" && state_ == State::completed;
+    if (!response_.empty() && !acknowledged) {
+        wire_.send(flow_, response_);
+    }
 }
 
 void ServerTransaction::acknowledge() {
-    if (is_accepted_invite() && !std::exchange(acknowledged_, true)) {
-        acceptance_timer_.set(end_);
+    repeater_.clear();
+    on_no_ack = nullptr;
+    if (state_ == State::awaiting_ack) {
+        state_ = State::completed;
     }
 }
 
-bool ServerTransaction::receive(const Message& request) {
-    // The library's machine ends at a 2xx, but repeats of the INVITE may follow (RFC 6026 7.1).
-    return is_accepted_invite() ? request.method == "INVITE" : machine_.receive(request);
-}
-
-void ServerTransaction::cancel(ServerTransaction& cancellation) {
+void ServerTransaction::take_cancel(ServerTransaction& cancellation) {
     cancellation.to_tag_ = to_tag_;
     cancellation.respond(200);
-    if (const Callback callback = on_cancel; callback && !is_answered()) {
-        callback();
-    }
+    notify(on_cancel);
 }
 
-bool ServerTransaction::is_accepted_invite() const {
-    return request_.method == "INVITE" && status_ >= 200 && status_ < 300;
+void ServerTransaction::repeat() {
+    wire_.send(flow_, response_);
+    repeater_.set(pause_ = std::min(2 * pause_, kT2));
 }
 
-// RFC 3261 13.3.1.4.
-void ServerTransaction::repeat_acceptance() {
-    if (EventLoop::now() < end_) {
-        machine_.repeat();
-        pause_ = std::min(2 * pause_, kT2);
-        acceptance_timer_.set(std::min(EventLoop::now() + pause_, end_));
-        return;
-    }
+void ServerTransaction::expire() {
     const Callback on_end = on_end_;
-    if (const Callback callback = on_no_ack; callback && !acknowledged_) {
-        callback();
-    }
+    const Callback complain = on_no_ack;
+    acknowledge();
+    notify(complain);
     on_end();
 }
 

@@ -1,56 +1,72 @@
-// A request that has come in, and the way to answer it.
+// A request that has come in, and our responses to it (RFC 3261 17.2, RFC 6026 7.1).
 #pragma once
 
+#include <chrono>
+#include <cstdint>
 #include <memory>
+#include <string>
 
-#include "ue_client/gateway/sip/state_machine.h"
-#include "ue_client/gateway/sip/transport.h"
+#include "ue_client/gateway/sip/agenda.h"
+#include "ue_client/gateway/sip/flow.h"
+#include "ue_client/gateway/sip/message.h"
 
 namespace hrpd_sos::gateway {
 
-/// Whoever is given one must see that it gets a final response.
+/// RFC 3261 17.1.1.1.
+inline constexpr Duration kT1{500};
+inline constexpr Duration kT2{4000};
+inline constexpr Duration kTransactionTimeout = 64 * kT1;
+
 class ServerTransaction {
 public:
-    /// `on_end` may destroy the transaction.
-    ServerTransaction(EventLoop& loop, Message request, Flow flow, Callback on_end);
+    enum class State : std::uint8_t {
+        proceeding,
+        /// An INVITE's final response is repeated until its ACK.
+        awaiting_ack,
+        /// Only repeats of the request are left to absorb.
+        completed
+    };
+
+    /// `on_end` comes when there can be no more repeats.
+    ServerTransaction(Agenda& agenda, Wire& wire, Message request, const Flow& flow,
+                      Callback on_end);
 
     const Message& message() const { return request_; }
     const Flow& flow() const { return flow_; }
-    bool is_answered() const { return status_ >= 200; }
-    /// True if all that is left is to absorb repeats.
-    bool is_spent() const { return is_answered() && (acknowledged_ || !is_accepted_invite()); }
+    bool is_answered() const { return state_ != State::proceeding; }
+    bool is_accepted() const { return status_ >= 200 && status_ < 300; }
 
-    /// Does nothing after a final response. A 2xx to an INVITE is repeated until acknowledge().
-    void respond(const Message& response);
-    /// With a Warning header, if there is an `explanation`.
-    void respond(int status, std::string_view explanation = "");
+    /// Adds a To tag if there is none. Does nothing after a final response. A response with an
+    /// RSeq is repeated until acknowledge() (RFC 3262 3).
+    void respond(Message response);
+    /// The explanation goes in a Warning header.
+    void respond(unsigned status, std::string_view explanation = "");
+
+    void take_repeat();
+    /// For the ACK, or the PRACK.
     void acknowledge();
+    void take_cancel(ServerTransaction& cancellation);
 
-    /// For an INVITE: a CANCEL has come before the final response.
+    /// An INVITE has been cancelled before its final response.
     Callback on_cancel;
-    /// For an INVITE: its 2xx has had no ACK.
+    /// A 2xx has been repeated in vain.
     Callback on_no_ack;
 
-    /// Takes the request, a repeat of it, or an ACK. False for what is not this transaction's to
-    /// handle, such as the ACK for a 2xx.
-    bool receive(const Message& request);
-    /// Answers a CANCEL of this request.
-    void cancel(ServerTransaction& cancellation);
-
 private:
-    bool is_accepted_invite() const;
-    void repeat_acceptance();
+    void repeat();
+    void expire();
 
+    Wire& wire_;
     Message request_;
     Flow flow_;
     Callback on_end_;
-    StateMachine machine_;
-    int status_ = 0;
+    State state_ = State::proceeding;
+    unsigned status_ = 0;
     std::string to_tag_;
-    Timer acceptance_timer_;
-    Duration pause_ = kT1;
-    TimePoint end_;
-    bool acknowledged_ = false;
+    std::string response_;
+    Duration pause_{};
+    Alarm repeater_;
+    Alarm expiry_;
 };
 
 using Request = std::shared_ptr<ServerTransaction>;

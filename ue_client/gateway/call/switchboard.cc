@@ -1,0 +1,204 @@
+#include "ue_client/gateway/call/switchboard.h"
+
+#include <algorithm>
+
+#include "common/text.h"
+#include "ue_client/gateway/sip/syntax.h"
+#include "ue_client/os/log.h"
+
+namespace hrpd_sos::gateway {
+namespace {
+
+void answer_other_method(ServerTransaction& request) {
+    Message response = refusal_of_method(request.message(), request.flow().side());
+    if (response.method == "OPTIONS") {
+        response.status = 200;
+        response.reason = "OK";
+    }
+    request.respond(std::move(response));
+}
+
+void refuse_call(ServerTransaction& invite, unsigned status, const std::string& why) {
+    log::warning("refused a call from {}: {}", invite.flow().remote.to_string(), why);
+    invite.respond(status, why);
+}
+
+}  // namespace
+
+Switchboard::Switchboard(Host& host, std::optional<Credentials> credentials)
+    : stack_(
+          host, std::move(credentials),
+          {.on_request = [this](const Request& request) { on_request(request); },
+           .on_stray_acceptance = [this](const Message& response,
+                                         const Flow& flow) { turn_down(stack_, response, flow); }}),
+      lines_(host, stack_, [this] { on_lines_changed(); }),
+      context_{host, stack_, lines_},
+      sweeper_(stack_.agenda, [this] {
+          calls_.remove_if(
+              [](const Entry& one) { return one.call->state() == Call::State::ended; });
+      }) {}
+
+void Switchboard::run(TimePoint now, const Callback& event) {
+    stack_.agenda.set_time(now);
+    notify(event);
+    stack_.agenda.ring_due_alarms();
+}
+
+void Switchboard::on_access_network(std::string access_network_info) {
+    stack_.access_network_info = std::move(access_network_info);
+    lines_.check();
+}
+
+void Switchboard::hang_up() {
+    for (const Entry& entry : calls_) {
+        entry.call->hang_up();
+    }
+}
+
+void Switchboard::on_request(const Request& request) {
+    const Message& message = request->message();
+    if (message.method == "BYE" || (!message.to.tag.empty() && message.method != "REGISTER")) {
+        request->respond(481);
+    } else if (request->flow().side() == Side::phone) {
+        on_phone_request(request);
+    } else {
+        on_network_request(request);
+    }
+}
+
+void Switchboard::on_phone_request(const Request& request) {
+    if (request->message().method == "INVITE") {
+        if (Entry* entry = admit(request, nullptr)) {
+            entry->dialler = std::make_unique<Dialler>(context_, *entry->call, *request);
+        }
+    } else if (request->message().method != "REGISTER") {
+        answer_other_method(*request);
+    } else if (accept_registration(*request)) {
+        lines_.follow(Phone::sender_of(*request));
+    }
+}
+
+void Switchboard::on_network_request(const Request& request) {
+    const Message& message = request->message();
+    const Line* line = lines_.reached_by_p_cscf(request->flow());
+    if (line == nullptr || !line->last_caller) {
+        log::warning("refused {} from {}, which is no P-CSCF of a recent emergency call",
+                     message.method, request->flow().remote.to_string());
+        request->respond(403);
+    } else if (message.method != "INVITE") {
+        answer_other_method(*request);
+    } else if (!message.value("Replaces").empty()) {
+        replace_call(request, *line);
+    } else if (Entry* entry = admit(request, line)) {
+        call_back(*entry, message, *line->last_caller);
+    }
+}
+
+// RFC 3891 3.
+void Switchboard::replace_call(const Request& invite, const Line& line) {
+    const std::string_view replaces = invite->message().value("Replaces");
+    const auto found = std::ranges::find_if(
+        calls_, [&](const Entry& entry) { return entry.call->is_named_by(replaces); });
+    if (found == calls_.end()) {
+        refuse_call(*invite, 481, "it replaces no answered call");
+    } else if (!found->call->is_from_p_cscf(invite)) {
+        refuse_call(*invite, 403, "it is from no P-CSCF of the call that it would replace");
+    } else if (parameter(replaces, "early-only")) {
+        refuse_call(*invite, 486, "the call has been answered");
+    } else if (auto leg = leg_for(invite, &line)) {
+        found->call->take_replacement(std::move(leg));
+    }
+}
+
+void Switchboard::call_back(Entry& entry, const Message& invite, const Phone& phone) {
+    Call& call = *entry.call;
+    if (call.refuse_unusable_offer()) {
+        return;
+    }
+    const Address caller = Address::parse(invite.from.text);
+    Message onward{.uri = phone.contact_uri,
+                   .from = {std::string(trim(fmt::format("{} <{}>", caller.name, caller.uri)))},
+                   .to = {'<' + phone.account + '>'}};
+    log::info("a call back from {} rings the phone", onward.from.text);
+    // RFC 7090 4. It lets a PBX pass over "do not disturb".
+    if (invite.lists("Priority", "psap-callback")) {
+        onward.add("Priority", "psap-callback");
+    }
+    const auto fail = [&call](const std::optional<Message>& response) {
+        log::warning("the phone has not taken the call back");
+        call.refuse(response ? relayed_status(response->status) : 480);
+    };
+    entry.call_back =
+        std::make_unique<Invitation>(context_, phone.flow, onward, Introduction(), nullptr);
+    const auto sent = entry.call_back->send(
+        call.offer(), {.on_progress =
+                           [&entry](unsigned status) {
+                               if (status > 100) {
+                                   entry.call->take_progress(*entry.call_back, status);
+                               }
+                           },
+                       .on_answer =
+                           [&entry](auto leg) {
+                               entry.call_back.reset();
+                               entry.call->connect(std::move(leg));
+                           },
+                       .on_failure = fail,
+                       .on_unreachable = [fail] { fail(std::nullopt); }});
+    if (!sent) {
+        log::error("cannot ring the phone: {}", sent.error().message);
+        call.refuse(500);
+    }
+}
+
+void Switchboard::on_lines_changed() {
+    for (const Entry& entry : calls_) {
+        if (entry.dialler && entry.call->state() == Call::State::setting_up) {
+            entry.dialler->on_lines_changed();
+        }
+        entry.call->on_lines_changed();
+    }
+}
+
+// A Require header is not checked: the call is likelier to work without the extension than after
+// a refusal.
+std::unique_ptr<Leg> Switchboard::leg_for(const Request& invite, const Line* line) {
+    auto offer = sdp_in(invite->message());
+    if (!offer) {
+        refuse_call(*invite, 400, offer.error().message);
+        return nullptr;
+    }
+    return std::make_unique<Leg>(context_, invite, *std::move(offer),
+                                 line != nullptr ? line->introduction : Introduction(),
+                                 line != nullptr ? lines_.use(*line) : nullptr);
+}
+
+Switchboard::Entry* Switchboard::admit(const Request& invite, const Line* line) {
+    auto leg = leg_for(invite, line);
+    if (!leg) {
+        return nullptr;
+    }
+    if (!make_room()) {
+        refuse_call(*invite, 503, fmt::format("there are {} calls already", kMaxCalls));
+        return nullptr;
+    }
+    Entry& entry = calls_.emplace_back();
+    entry.call = std::make_unique<Call>(context_, std::move(leg), [this] { sweeper_.set(); });
+    return &entry;
+}
+
+bool Switchboard::make_room() {
+    if (calls_.size() < kMaxCalls) {
+        return true;
+    }
+    Call& quietest = *std::ranges::min_element(calls_, {}, [](const Entry& entry) {
+                          return entry.call->dead_from();
+                      })->call;
+    if (context_.now() < quietest.dead_from()) {
+        return false;
+    }
+    log::warning("ending a call that has no media, to make room for a new one");
+    quietest.hang_up();
+    return true;
+}
+
+}  // namespace hrpd_sos::gateway

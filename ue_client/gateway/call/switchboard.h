@@ -1,0 +1,68 @@
+// The gateway's core. It takes events and the time, gives each request to the call that it belongs
+// to, and acts only through its Host.
+#pragma once
+
+#include <cstddef>
+#include <list>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "ue_client/gateway/call/dialler.h"
+
+namespace hrpd_sos::gateway {
+
+class Switchboard {
+public:
+    /// When there is no room, a call that seems dead gives way to a new one.
+    static constexpr std::size_t kMaxCalls = 32;
+
+    /// The host must outlive it.
+    Switchboard(Host& host, std::optional<Credentials> credentials);
+
+    /// Runs an event, which may be empty, and then all that is due. The members below it are for
+    /// such events.
+    void run(TimePoint now, const Callback& event);
+    /// When run() next has work without an event.
+    Deadline deadline() const { return stack_.agenda.deadline(); }
+
+    void receive(const Frame& frame, const Flow& flow) { stack_.receive(frame, flow); }
+    void on_connected(const Flow& flow) { stack_.on_connected(flow); }
+    /// A connection has failed or closed, or ICMP says that a datagram cannot be delivered.
+    void on_broken(const Flow& flow) { stack_.on_broken(flow); }
+    /// The sector or the links have changed.
+    void on_access_network(std::string access_network_info);
+    /// Tells both ends of each call that it is over.
+    void hang_up();
+
+    /// How many calls, transactions and dialogs it holds.
+    std::size_t size() const { return calls_.size() + stack_.size(); }
+
+private:
+    struct Entry {
+        std::unique_ptr<Call> call;
+        /// One of these finds the callee.
+        std::unique_ptr<Dialler> dialler;
+        std::unique_ptr<Invitation> call_back;
+    };
+
+    void on_request(const Request& request);
+    void on_phone_request(const Request& request);
+    void on_network_request(const Request& request);
+    void replace_call(const Request& invite, const Line& line);
+    void call_back(Entry& entry, const Message& invite, const Phone& phone);
+    void on_lines_changed();
+
+    /// Each is null if the INVITE has been refused. `line` is null for a phone.
+    std::unique_ptr<Leg> leg_for(const Request& invite, const Line* line);
+    Entry* admit(const Request& invite, const Line* line);
+    bool make_room();
+
+    Stack stack_;
+    Lines lines_;
+    Context context_;
+    std::list<Entry> calls_;
+    Alarm sweeper_;
+};
+
+}  // namespace hrpd_sos::gateway

@@ -1,0 +1,155 @@
+#include "ue_client/gateway/sip_port.h"
+
+#include <algorithm>
+
+#include "common/text.h"
+#include "ue_client/gateway/sip/message.h"
+#include "ue_client/os/log.h"
+
+namespace hrpd_sos::gateway {
+namespace {
+
+/// A UDP port that the kernel picks may be taken for TCP.
+constexpr unsigned kPortAttempts = 16;
+
+}  // namespace
+
+Result<std::shared_ptr<SipPort>> SipPort::open(EventLoop& loop, const Port& port,
+                                               Handlers handlers) {
+    for (unsigned attempt = 1;; ++attempt) {
+        auto udp = UdpSocket::open(loop, port.origin, port.number);
+        if (!udp) {
+            return udp.error();
+        }
+        const Port bound{port.id, port.origin, udp->local().port};
+        auto listener = TcpListener::open(loop, port.origin, bound.number);
+        if (listener) {
+            return std::make_shared<SipPort>(loop, bound, *std::move(udp), *std::move(listener),
+                                             std::move(handlers));
+        }
+        if (port.number != 0 || attempt == kPortAttempts) {
+            return listener.error();
+        }
+    }
+}
+
+SipPort::SipPort(EventLoop& loop, const Port& port, UdpSocket udp, TcpListener listener,
+                 Handlers handlers)
+    : loop_(loop),
+      port_(port),
+      udp_(std::move(udp)),
+      listener_(std::move(listener)),
+      handlers_(std::move(handlers)) {
+    udp_.start({.on_datagram = std::bind_front(&SipPort::take_datagram, this),
+                .on_unreachable = [this](const Endpoint& destination) {
+                    const auto self = shared_from_this();
+                    handlers_.on_broken(flow_to(destination, Transport::udp));
+                }});
+    listener_.start([this](TcpStream stream, const Endpoint& remote) {
+        add_connection(std::move(stream), remote).stream.start(handlers_for(remote));
+    });
+}
+
+bool SipPort::is_usable() {
+    const OriginState state = state_of(port_.origin);
+    had_carrier_ = had_carrier_ || state == OriginState::usable;
+    return state == OriginState::usable || (state == OriginState::no_carrier && !had_carrier_);
+}
+
+void SipPort::send(const Flow& flow, std::string_view text) {
+    if (!flow.is_tcp()) {
+        if (const auto sent = udp_.send(text, flow.remote); !sent) {
+            // The transaction sends it again, by when a new link may have its route.
+            log::warning("{}", sent.error().message);
+        }
+        return;
+    }
+    Endpoint remote = flow.remote;
+    if (!connections_.contains(remote) && flow.listening_port != 0) {
+        remote.port = flow.listening_port;
+    }
+    if (!connections_.contains(remote)) {
+        add_connection(TcpStream(loop_), remote)
+            .stream.connect(port_.origin, remote, handlers_for(remote));
+    }
+    Connection& connection = connections_.at(remote);
+    connection.last_used = EventLoop::now();
+    connection.stream.send(text);
+}
+
+bool SipPort::is_connected(const Endpoint& remote) const {
+    const auto found = connections_.find(remote);
+    return found != connections_.end() && found->second.stream.is_connected();
+}
+
+Flow SipPort::flow_to(const Endpoint& remote, Transport transport) const {
+    Flow flow{port_, transport, remote};
+    if (IpAddress& address = flow.port.origin.address; address.is_unspecified()) {
+        address = source_towards(remote).value_or(address);
+    }
+    return flow;
+}
+
+void SipPort::take_datagram(std::string_view text, const Endpoint& source) {
+    const auto self = shared_from_this();
+    if (!trim(text).empty()) {  // Phones send blank lines as keep-alives.
+        const auto kind =
+            text.size() > kMaxMessageSize ? Frame::Kind::too_large : Frame::Kind::message;
+        handlers_.on_frame({kind, std::string(text.substr(0, kMaxMessageSize))},
+                           flow_to(source, Transport::udp));
+    }
+}
+
+SipPort::Connection& SipPort::add_connection(TcpStream stream, const Endpoint& remote) {
+    disconnect(remote);
+    if (connections_.size() == kMaxConnections) {
+        // Idle connections must not keep a caller out. Those that were never used go first.
+        connections_.erase(std::ranges::min_element(
+            connections_, {}, [](const auto& entry) { return entry.second.last_used; }));
+    }
+    return connections_.emplace(remote, Connection{std::move(stream)}).first->second;
+}
+
+TcpStream::Handlers SipPort::handlers_for(const Endpoint& remote) {
+    return {.on_connect =
+                [this, remote] {
+                    const auto self = shared_from_this();
+                    handlers_.on_connected(flow_to(remote, Transport::tcp));
+                },
+            .on_data = [this, remote](std::string_view data) { take_data(remote, data); },
+            .on_close =
+                [this, remote](const Error& error) {
+                    log::debug("TCP with {}: {}", remote.to_string(), error.message);
+                    on_close(remote);
+                }};
+}
+
+void SipPort::take_data(const Endpoint& remote, std::string_view data) {
+    const auto self = shared_from_this();
+    connections_.at(remote).framer.add(data);
+    // Any frame may end the connection.
+    while (is_connected(remote)) {
+        Connection& connection = connections_.at(remote);
+        const auto frame = connection.framer.next();
+        if (!frame) {
+            return;
+        }
+        if (frame->kind == Frame::Kind::keep_alive) {
+            connection.stream.send("\r\n");
+            continue;
+        }
+        handlers_.on_frame(*frame, flow_to(remote, Transport::tcp));
+        if (frame->kind == Frame::Kind::endless) {
+            return on_close(remote);
+        }
+    }
+}
+
+void SipPort::on_close(const Endpoint& remote) {
+    const auto self = shared_from_this();
+    const Flow flow = flow_to(remote, Transport::tcp);
+    disconnect(flow.remote);
+    handlers_.on_broken(flow);
+}
+
+}  // namespace hrpd_sos::gateway
