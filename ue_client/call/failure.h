@@ -40,8 +40,9 @@ struct Failure {
     unsigned round = 0;
     std::optional<bool> located;
     bool plain_audio = false;
-    /// The pause that the response asked for.
+    /// The pause that the response asked for, and how long after the dialling it came.
     std::optional<Duration> retry_after;
+    Duration elapsed{};
     /// The registration that the response asked for.
     std::optional<Registration> asked;
     /// The service that the response named.
@@ -52,6 +53,11 @@ struct Failure {
     bool of_ordinary_call = false;
     /// The call goes to `service` from here on, so the same hop is worth another try.
     bool changes_service = false;
+
+    /// A client refuses a REGISTER by itself if it has no identity, so only this shows life.
+    bool is_response_to_invite() const {
+        return request == SipRequest::invite && status != kSilence;
+    }
 
     /// Takes the <action> of TS 24.229 7.6.2. Like the next, it ignores what it does not know: the
     /// text is the network's, and must not stop a call.

@@ -47,7 +47,7 @@ void Hop::record(const Failure& failure) {
     }
 }
 
-std::vector<Hop> list_hops(const std::vector<Route>& routes, std::span<const IpAddress> left_out) {
+std::vector<Hop> list_hops(const std::vector<Route>& routes, const Round& round) {
     std::vector<Hop> hops;
     hops.reserve(4 * routes.size());
     for (std::size_t route = 0; route < routes.size(); ++route) {
@@ -55,7 +55,7 @@ std::vector<Hop> list_hops(const std::vector<Route>& routes, std::span<const IpA
         for (std::size_t p_cscf = 0; p_cscf < list.size(); ++p_cscf) {
             const auto& targets = list[p_cscf].targets;
             for (std::size_t target = 0; target < targets.size(); ++target) {
-                if (std::ranges::count(left_out, targets[target].address) == 0) {
+                if (round.includes(targets[target])) {
                     hops.push_back({{route, p_cscf, target}, &routes[route], &targets[target]});
                 }
             }

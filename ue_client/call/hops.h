@@ -3,10 +3,10 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <span>
 #include <vector>
 
 #include "ue_client/call/failure.h"
+#include "ue_client/call/rounds.h"
 #include "ue_client/call/route.h"
 
 namespace hrpd_sos {
@@ -42,7 +42,7 @@ struct Hop {
     void record(const Failure& failure);
 };
 
-std::vector<Hop> list_hops(const std::vector<Route>& routes, std::span<const IpAddress> left_out);
+std::vector<Hop> list_hops(const std::vector<Route>& routes, const Round& round);
 
 /// Null if no hop is owed a call. Within a route the host that has failed least goes first, so
 /// every host is tried before any host's second port or transport (RFC 3263 4.3).

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "ue_client/call/rounds.h"
-
 namespace hrpd_sos {
 namespace {
 
@@ -135,8 +133,15 @@ bool insists_on_registering(const Hop& hop, const Failure& last) {
     if (last.restoration) {
         return std::ranges::count(hop.failures, true, &Failure::restoration) == 1;
     }
-    return last.asked == Registration::emergency &&
-           hop.failed_invite(Registration::emergency) == nullptr;
+    if (last.asked != Registration::emergency) {
+        return false;
+    }
+    // The network may have lost a registration of this very call.
+    const auto asks = std::ranges::count_if(hop.failures, [](const Failure* one) {
+        return one->registration == Registration::none && one->asked == Registration::emergency;
+    });
+    return hop.failed_invite(Registration::emergency) == nullptr ||
+           (last.registration == Registration::none && asks == 1);
 }
 
 /// How to go on at the hop of the last failure; nothing if it is time to move on.
@@ -227,21 +232,39 @@ Choice choose(const Situation& now) {
             now.unblamed()};
 }
 
-/// A step is cut short only for the sake of the steps that wait behind it.
-Duration timeout_of(const Choice& choice, const std::vector<Hop>& hops, const CallTimers& timers) {
+/// True if little is to be hoped from a hop: it has not responded in this call, and its host has
+/// either been silent twice or refused the call at another target.
+bool is_long_shot(const Hop& hop, std::span<const Failure> tried) {
+    unsigned silences = 0;
+    bool host_has_responded = false;
+    for (const Failure& failure : tried) {
+        if (hop.is_place_of(failure) && failure.is_response_to_invite()) {
+            return false;
+        }
+        silences += hop.is_on_host_of(failure) && failure.status == kSilence ? 1 : 0;
+        host_has_responded |= hop.is_on_host_of(failure) && failure.is_response_to_invite();
+    }
+    return host_has_responded || silences >= 2;
+}
+
+/// A step is cut short only for the sake of the steps that wait behind it. For a client that gets
+/// further rounds there always are such steps, and it keeps a silent one open.
+Duration timeout_of(const Choice& choice, const Situation& now, const CallTimers& timers) {
     const Hop& chosen = *choice.hop;
     const auto waits = [&](const Hop& hop) {
         return &hop != &chosen && hop.is_owed_anonymous_call();
     };
-    const bool is_last = choice.registration == Registration::none &&
-                         chosen.is_owed_anonymous_call() && std::ranges::none_of(hops, waits);
+    const bool is_last = !now.call.elapsed && choice.registration == Registration::none &&
+                         chosen.is_owed_anonymous_call() && std::ranges::none_of(now.hops, waits);
     if (choice.patient || is_last) {
         return timers.setup;
     }
-    const bool hurry = chosen.is_fresh() && chosen.host_silences > 0 &&
-                       std::ranges::any_of(hops, [&](const Hop& hop) {
-                           return waits(hop) && hop.target->address != chosen.target->address;
-                       });
+    const auto is_other_host = [&](const Hop& hop) {
+        return waits(hop) && hop.target->address != chosen.target->address;
+    };
+    const bool hurry = (chosen.is_fresh() && chosen.host_silences > 0 &&
+                        std::ranges::any_of(now.hops, is_other_host)) ||
+                       (now.call.elapsed && is_long_shot(chosen, now.call.tried));
     return std::min(timers.response, timers.setup) / (hurry ? kSecondTargetDivisor : 1);
 }
 
@@ -282,7 +305,7 @@ std::optional<Step> step_in_round(unsigned number, const Round& round,
                                   const std::vector<Route>& routes, const CallSoFar& call,
                                   const CallTimers& timers) {
     std::vector<Failure> tried(call.tried.begin(), call.tried.end());
-    Situation now{call, number, list_hops(routes, round.left_out)};
+    Situation now{call, number, list_hops(routes, round)};
     for (std::size_t count = 0; count < tried.size(); ++count) {
         now.call.tried = std::span(tried).first(count);
         complete(tried[count], now);
@@ -299,29 +322,34 @@ std::optional<Step> step_in_round(unsigned number, const Round& round,
                 .with_location = choice.extras.location,
                 .plain_audio = call.has_extra_media && !choice.extras.media,
                 .round = number,
-                .delay = now.last == nullptr ? round.pause : Duration(),
-                .timeout = timeout_of(choice, now.hops, timers),
+                .delay = round.pause,
+                .timeout = timeout_of(choice, now, timers),
                 .standby = standby_for(choice, now.hops)};
 }
 
 }  // namespace
 
-std::optional<Step> next_step(const std::vector<Route>& routes, const CallSoFar& call,
+std::optional<Step> next_step(const std::vector<Route>& routes, CallSoFar call,
                               const CallTimers& timers) {
     if (call.tried.size() >= kMaxTried) {
         return std::nullopt;
     }
-    const unsigned present =
-        call.tried.empty() ? 0 : std::ranges::max(call.tried, {}, &Failure::round).round;
-    auto step = step_in_round(present, plan_round(present, call.tried).value_or(Round()), routes,
-                              call, timers);
+    // The late result of an earlier round's step is news of the round in which it has come.
+    std::vector<Failure> tried(call.tried.begin(), call.tried.end());
+    unsigned present = 0;
+    for (Failure& failure : tried) {
+        present = failure.round = std::max(present, failure.round);
+    }
+    call.tried = tried;
+    const Duration elapsed = call.elapsed.value_or(Duration());
+    auto step = step_in_round(present, plan_round(present, call.tried, elapsed).value_or(Round()),
+                              routes, call, timers);
     if (!step && call.elapsed) {
-        if (const auto next = plan_round(present + 1, call.tried)) {
+        if (const auto next = plan_round(present + 1, call.tried, elapsed)) {
             step = step_in_round(present + 1, *next, routes, call, timers);
         }
     }
-    const bool too_late =
-        step && step->round > 0 && call.elapsed.value_or(Duration()) + step->delay > kRetryWindow;
+    const bool too_late = step && step->round > 0 && elapsed + step->delay > kRetryWindow;
     return too_late ? std::nullopt : step;
 }
 

@@ -60,7 +60,7 @@ struct Step {
 /// Nothing if all has been tried. In a round, a step comes again only if the network insists on a
 /// registration. Each hop of `routes` is offered an anonymous call before the end, as long as there
 /// are at most kMaxTried hops.
-std::optional<Step> next_step(const std::vector<Route>& routes, const CallSoFar& call,
+std::optional<Step> next_step(const std::vector<Route>& routes, CallSoFar call,
                               const CallTimers& timers);
 
 }  // namespace hrpd_sos

@@ -12,21 +12,18 @@ constexpr unsigned kDoublings = 3;
 constexpr unsigned kRoundsForOverload = 3;
 
 using Failures = std::vector<const Failure*>;
-/// Nothing means for ever.
-using Wait = std::optional<Duration>;
+/// From when in the call a host may be tried again. Nothing means never.
+using Turn = std::optional<Duration>;
 
-Wait shorter(Wait a, Wait b) {
+Turn sooner(Turn a, Turn b) {
     return a && (!b || *a < *b) ? a : b;
 }
 
-Wait wait_after(const Failure& failure, const Failures& of_host) {
+Turn turn_after(const Failure& failure, const Failures& of_host) {
     if (failure.retry_after) {
-        return failure.retry_after;
+        return failure.elapsed + *failure.retry_after;
     }
-    // A client refuses a REGISTER by itself if it has no identity, so only an INVITE shows life.
-    const auto is_refusal = [](const Failure* one) {
-        return one->request == SipRequest::invite && one->status != kSilence;
-    };
+    const auto is_refusal = [](const Failure* one) { return one->is_response_to_invite(); };
     const auto is_refusal_here = [&](const Failure* one) {
         return is_refusal(one) && one->hop == failure.hop;
     };
@@ -36,54 +33,68 @@ Wait wait_after(const Failure& failure, const Failures& of_host) {
                                        std::ranges::any_of(of_host, is_refusal_here));
     const bool overload = failure.round < kRoundsForOverload &&
                           (failure.status == 408 || failure.status == 503 || failure.status == 504);
-    return outage || overload ? Wait(Duration()) : std::nullopt;
+    return outage || overload ? Turn(Duration()) : std::nullopt;
 }
 
 /// Only the last word counts, for each target and kind of registration.
-Wait wait_for(const Failures& of_host) {
-    Wait wait;
+Turn turn_of(const Failures& of_host) {
+    Turn turn;
     for (auto one = of_host.begin(); one != of_host.end(); ++one) {
         const auto replaces = [&](const Failure* later) {
             return later->hop == (*one)->hop && later->registration == (*one)->registration;
         };
         if (std::none_of(one + 1, of_host.end(), replaces)) {
-            wait = shorter(wait, wait_after(**one, of_host));
+            turn = sooner(turn, turn_after(**one, of_host));
         }
     }
-    return wait;
+    return turn;
 }
 
-std::map<IpAddress, Failures> by_host(unsigned round, std::span<const Failure> tried) {
+/// Each host's failures in the latest round before this one that it took part in.
+std::map<IpAddress, Failures> latest_by_host(unsigned round, std::span<const Failure> tried) {
     std::map<IpAddress, Failures> hosts;
     for (const Failure& failure : tried) {
-        if (failure.round == round && failure.hop && !failure.of_ordinary_call) {
-            hosts[failure.hop->address].push_back(&failure);
+        if (failure.round >= round || !failure.hop || failure.of_ordinary_call) {
+            continue;
         }
+        Failures& failures = hosts[failure.hop->address];
+        if (!failures.empty() && failures.back()->round < failure.round) {
+            failures.clear();
+        }
+        failures.push_back(&failure);
     }
     return hosts;
 }
 
 }  // namespace
 
-std::optional<Round> plan_round(unsigned number, std::span<const Failure> tried) {
-    std::map<IpAddress, Wait> waits;
+bool Round::includes(const Target& target) const {
+    const auto of_host = std::ranges::find(proven, target.address, &Target::address);
+    return std::ranges::count(left_out, target.address) == 0 &&
+           (of_host == proven.end() || *of_host == target);
+}
+
+std::optional<Round> plan_round(unsigned number, std::span<const Failure> tried, Duration elapsed) {
     Round round;
-    for (unsigned before = 0; before < number; ++before) {
-        for (const auto& [host, failures] : by_host(before, tried)) {
-            waits[host] = wait_for(failures);
+    std::map<IpAddress, Turn> turns;
+    Turn first;
+    for (const auto& [host, failures] : latest_by_host(number, tried)) {
+        first = sooner(first, turns[host] = turn_of(failures));
+        const auto response = std::ranges::find_if(failures, &Failure::is_response_to_invite);
+        if (response != failures.end()) {
+            round.proven.push_back(*(*response)->hop);
         }
-        Wait least;
-        for (const auto& [host, wait] : waits) {
-            least = shorter(least, wait);
-        }
-        if (!least) {
+    }
+    if (number > 0 && std::ranges::count(tried, number, &Failure::round) == 0) {
+        if (!first) {
             return std::nullopt;
         }
-        round = {std::max(*least, Duration(kFirstPause * (1 << std::min(before, kDoublings))))};
-        for (auto& [host, wait] : waits) {
-            if (!wait || (*wait -= round.pause) > Duration()) {
-                round.left_out.push_back(host);
-            }
+        round.pause = std::max<Duration>(*first - elapsed,
+                                         kFirstPause * (1 << std::min(number - 1, kDoublings)));
+    }
+    for (const auto& [host, turn] : turns) {
+        if (!turn || *turn > elapsed + round.pause) {
+            round.left_out.push_back(host);
         }
     }
     return round;

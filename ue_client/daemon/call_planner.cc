@@ -71,13 +71,10 @@ Result<CallRequest> CallPlanner::read_request(const Call& call) const {
     CallRequest request{*std::move(called), call.parameters.value("registered", true),
                         call.parameters.value("extra_media", false)};
     if (const auto given = call.parameters.find("elapsed"); given != call.parameters.end()) {
-        const std::chrono::duration<double> seconds(given->get<double>());
-        if (seconds.count() < 0) {
+        if (*given < 0) {
             return Error{"elapsed: must not be negative"};
         }
-        // The limit only keeps the conversion in range.
-        request.elapsed = std::chrono::ceil<Duration>(
-            std::min<std::chrono::duration<double>>(seconds, std::chrono::days(1)));
+        request.elapsed = duration_of(given->get<double>());
     }
     if (const auto given = call.parameters.find("tried"); given != call.parameters.end()) {
         auto tried = read_tried(*given);

@@ -50,7 +50,8 @@ struct Client : PlannedUe {
                                                   .request = method,
                                                   .status = code,
                                                   .round = made.round,
-                                                  .plain_audio = made.plain_audio});
+                                                  .plain_audio = made.plain_audio,
+                                                  .elapsed = request.elapsed.value_or(0s)});
     }
 
     /// Returns the step that follows.
@@ -313,6 +314,12 @@ TEST_CASE_METHOD(Client, "a 380 that asks for registration is obeyed after a fai
     CHECK(fail(kRegister, 403) == "exhausted");
 }
 
+TEST_CASE_METHOD(Client, "a 380 is obeyed once after the caller has been refused by name") {
+    CHECK(fail(kInvite, 403) == "192.0.2.5/udp none");
+    CHECK(fail(kInvite, 380, "emergency-registration") == "192.0.2.5/udp emergency");
+    CHECK(fail(kInvite, 403) == "192.0.2.6/udp emergency");
+}
+
 TEST_CASE_METHOD(Client, "a network that has lost the registration gets one more") {
     CHECK(fail(kInvite, 504, "initial-registration") == "192.0.2.5/udp emergency");
     CHECK(fail(kInvite, 504, "initial-registration") == "192.0.2.6/udp emergency");
@@ -349,8 +356,11 @@ TEST_CASE_METHOD(Client, "a round leaves out a host that has refused, or wants a
     fail(kInvite, 403);
     record(plan(), kInvite, 503).retry_after = 1s;
     CHECK(fail(kInvite, kSilence) == "192.0.2.7/udp none");
-    CHECK(fail(kInvite, kSilence) == "192.0.2.6/udp none");
-    CHECK(plan().round == 2);
+    record(plan(), kInvite, kSilence);
+    // The time that a silent host takes counts towards another's pause.
+    request.elapsed = 4500ms;
+    CHECK(step() == "192.0.2.6/udp none");
+    CHECK(plan().delay == 0s);
 }
 
 TEST_CASE_METHOD(Client, "the standby has one target of each host that has not been tried") {

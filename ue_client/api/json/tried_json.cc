@@ -12,9 +12,10 @@
 namespace hrpd_sos {
 namespace {
 
-constexpr std::array<std::string_view, 13> kMembers{
-    "address", "port",           "transport", "registration", "request",     "status",     "action",
-    "contact", "source_address", "round",     "located",      "plain_audio", "retry_after"};
+constexpr std::array<std::string_view, 14> kMembers{
+    "address", "port",        "transport",   "registration",   "request",
+    "status",  "action",      "contact",     "source_address", "round",
+    "located", "plain_audio", "retry_after", "elapsed"};
 
 /// Reads the members of one entry, and keeps the first fault. A null member counts as absent.
 class Entry {
@@ -49,13 +50,23 @@ public:
         return json_.at(name).get<std::uint16_t>();
     }
 
-    /// These two give nothing for a member that is absent.
+    /// These three allow a member that is absent.
     std::optional<unsigned> number_up_to(std::string_view name, unsigned most) {
         const auto number = small_number(name);
         if (has(name) && (!number || *number > most)) {
             refuse(name, fmt::format("must be an integer from 0 to {}", most));
         }
         return number;
+    }
+
+    Duration seconds(std::string_view name) {
+        if (has(name) && json_.at(name).is_number() && json_.at(name) >= 0) {
+            return duration_of(json_.at(name).get<double>());
+        }
+        if (has(name)) {
+            refuse(name, "must be a number of seconds");
+        }
+        return {};
     }
 
     std::optional<bool> flag(std::string_view name) {
@@ -148,11 +159,18 @@ Result<Failure> read_failure(const Json& json) {
     if (const auto seconds = entry.number_up_to("retry_after", UINT16_MAX)) {
         failure.retry_after = std::chrono::seconds(*seconds);
     }
+    failure.elapsed = entry.seconds("elapsed");
     const auto& fault = entry.fault();
     return fault ? Result<Failure>(*fault) : failure;
 }
 
 }  // namespace
+
+Duration duration_of(double seconds) {
+    // The limit only keeps the conversion in range.
+    return std::chrono::round<Duration>(std::min<std::chrono::duration<double>>(
+        std::chrono::duration<double>(seconds), std::chrono::days(1)));
+}
 
 Json failure_json(const Failure& failure) {
     Json json = failure.hop ? target_json(*failure.hop) : Json::object();
@@ -174,6 +192,7 @@ Json failure_json(const Failure& failure) {
     if (failure.retry_after) {
         json["retry_after"] =
             std::min<std::int64_t>(*failure.retry_after / std::chrono::seconds(1), UINT16_MAX);
+        json["elapsed"] = std::chrono::duration<double>(failure.elapsed).count();
     }
     return json;
 }

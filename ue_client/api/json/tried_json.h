@@ -8,6 +8,9 @@
 
 namespace hrpd_sos {
 
+/// For `elapsed`, which is not negative.
+Duration duration_of(double seconds);
+
 /// One entry of `tried`, as a client writes it.
 Json failure_json(const Failure& failure);
 
