@@ -15,18 +15,21 @@ constexpr std::size_t kLargestForUdp = 1300;
 constexpr std::size_t kOwnHeadersSize = 450;
 /// A firewall may drop TCP without a word. This leaves time for one repeat of the SYN.
 constexpr Duration kTcpPatience{1200};
+constexpr Duration kTcpRest{10000};
+/// A refusal that takes longer may be to a repeat, from a P-CSCF that has restarted.
+constexpr Duration kFreshness{2000};
 /// These may mean that the network has forgotten a registration.
 constexpr std::array kOfRegistration{kSilence, kAlternativeService, 401U, 403U, 407U, 504U};
 
 }  // namespace
 
 Attempt::Attempt(const Context& context, PlannedStep step, Lease line,
-                 const SessionDescription* offer, bool first_at_host)
+                 const SessionDescription* offer, Past past)
     : context_(context),
       step_(std::move(step)),
       line_(std::move(line)),
       offer_(offer),
-      first_at_host_(first_at_host),
+      past_(past),
       flow_(line_->flow_to(step_.hop->target)),
       tcp_patience_(context.agenda(), [this] { on_connection(false); }),
       response_limit_(context.agenda(), [this] { on_silence(false); }),
@@ -38,7 +41,7 @@ void Attempt::start(Handlers handlers) {
     const Flow planned = flow_;
     flow_.transport = wants_tcp() ? Transport::tcp : Transport::udp;
     if (!flow_.is_tcp() || context_.host.is_connected(flow_)) {
-        has_old_connection_ = flow_.is_tcp() && first_at_host_;
+        has_old_connection_ = flow_.is_tcp() && past_ == Past::nothing;
         return use_flow();
     }
     if (const auto& old = line_->registration; old && old->flow().is_same_as(flow_)) {
@@ -57,6 +60,11 @@ bool Attempt::wants_tcp() const {
     if (flow_.is_tcp() ||
         (is_named() && old && old->flow().is_tcp() && old->flow().remote == flow_.remote)) {
         return true;
+    }
+    if (const auto failed = line_->without_tcp.find(flow_.remote);
+        failed != line_->without_tcp.end() && context_.now() < failed->second &&
+        !context_.host.is_connected({flow_.port, Transport::tcp, flow_.remote})) {
+        return false;
     }
     std::size_t size =
         step_.invite.to_text().size() + step_.contact_parameters.size() + kOwnHeadersSize;
@@ -77,6 +85,7 @@ void Attempt::on_connection(bool connected) {
     }
     if (!connected) {
         context_.host.disconnect(flow_);
+        line_->without_tcp[flow_.remote] = context_.now() + kTcpRest;
         flow_.transport = Transport::udp;
     }
     if (!connected && overdue_) {
@@ -89,12 +98,18 @@ void Attempt::use_flow() {
     if (is_named() && line_->registration &&
         line_->registration->serves(flow_, step_.public_identity)) {
         registration_ = line_->registration;
-        has_old_registration_ = first_at_host_;
+        has_old_registration_ = past_ == Past::nothing;
     }
     if (!is_named() || registration_) {
         stop_waiting();
         state_ = State::ready;
         return notify(handlers_.on_ready);
+    }
+    if (const auto& old = line_->registration;
+        old && old->state() != EmergencyRegistration::State::registered &&
+        old->flow().remote == flow_.remote && old->flow().transport != flow_.transport) {
+        // Its renewal would take the P-CSCF's mind off the new flow.
+        line_->registration.reset();
     }
     state_ = State::registering;
     if (!overdue_) {
@@ -122,11 +137,13 @@ void Attempt::on_register_response(const std::optional<Message>& response) {
 
 void Attempt::invite(const Phone& caller) {
     state_ = State::inviting;
+    invited_ = context_.now();
     overdue_ = false;
     await(flow_);
     Message request = step_.invite;
     if (registration_) {
         line_->registration = registration_;
+        registration_->fall_back_on(step_.standby);
         for (const std::string& route : registration_->service_route()) {
             request.add("Route", route);
         }
@@ -140,6 +157,7 @@ void Attempt::invite(const Phone& caller) {
         invitation_->send(offer_, {.on_progress = [this](unsigned status) { on_progress(status); },
                                    .on_answer = handlers_.on_answer,
                                    .on_failure = [this](const auto& response) { fail(response); },
+                                   .on_useless_answer = [this] { on_useless_answer(); },
                                    .on_unreachable = [this] { on_unreachable(); }});
     if (!sent) {
         log::error("no INVITE goes to {}: {}", flow_.remote.to_string(), sent.error().message);
@@ -173,6 +191,14 @@ void Attempt::on_progress(unsigned status) {
     notify(handlers_.on_ringing, status);
 }
 
+void Attempt::on_useless_answer() {
+    stop_waiting();
+    const bool is_news = std::exchange(state_, State::cancelled) != State::cancelled;
+    hopeful_until_ = context_.now() + kT1;
+    notify(handlers_.on_failure,
+           is_news ? std::optional(step_.failure(SipRequest::invite, 488)) : std::nullopt);
+}
+
 void Attempt::on_unreachable() {
     if (!is_heard()) {
         // Its repeats would reach a restarted P-CSCF beside the INVITE of a later step.
@@ -201,6 +227,9 @@ void Attempt::await(std::optional<Flow> probed) {
     response_limit_.set(has_hints ? std::min(step_.timers.response, step_.timers.setup * 3 / 10)
                                   : step_.timers.response);
     setup_limit_.set(step_.timers.setup);
+    if (state_ != State::connecting) {
+        hopeful_until_ = context_.now() + step_.timers.setup / 2;
+    }
     probe_ = std::make_unique<Probe>(context_, step_, probed, [this] { on_silence(true); });
 }
 
@@ -236,10 +265,13 @@ void Attempt::fail(const std::optional<Message>& response) {
 }
 
 bool Attempt::drop_hints(unsigned status) {
-    const bool old_registration = std::exchange(has_old_registration_, false);
+    bool old_registration = std::exchange(has_old_registration_, false);
     const bool old_connection = std::exchange(has_old_connection_, false) && status == kSilence;
     if (registration_ && invitation_ &&
         (old_registration || std::ranges::count(kOfRegistration, status) != 0)) {
+        old_registration |= status != kSilence && past_ != Past::this_step &&
+                            (context_.now() > invited_ + kFreshness ||
+                             registration_->state() == EmergencyRegistration::State::in_doubt);
         registration_->doubt();
     }
     if (old_connection) {

@@ -23,7 +23,7 @@ public:
         /// The INVITE has had a 100.
         proceeding,
         ringing,
-        /// Only an answer that crosses the CANCEL still counts.
+        /// Only an answer that crosses the CANCEL, or is from another fork, still counts.
         cancelled,
         over
     };
@@ -34,14 +34,22 @@ public:
         std::function<void(std::unique_ptr<Leg>)> on_answer;
         /// It is overdue or over. Nothing means that there is no news for the daemon.
         std::function<void(std::optional<Failure>)> on_failure;
-        /// The same, but what an earlier call had left may be to blame, and has been dropped.
+        /// The same, but an old registration or connection may be to blame, and has been dropped.
         Callback on_stale;
     };
 
-    /// `offer` is the caller's, or null. With `first_at_host`, a registration or a connection that
-    /// exists already is from an earlier call.
+    /// What the call has done at the step's host before.
+    enum class Past : std::uint8_t {
+        /// So a registration or a connection that exists already is from an earlier call.
+        nothing,
+        other_steps,
+        /// With something stale.
+        this_step
+    };
+
+    /// `offer` is the caller's, or null.
     Attempt(const Context& context, PlannedStep step, Lease line, const SessionDescription* offer,
-            bool first_at_host);
+            Past past);
 
     void start(Handlers handlers);
     void invite(const Phone& caller);
@@ -55,6 +63,8 @@ public:
     bool is_heard() const { return state_ == State::proceeding || state_ == State::ringing; }
     /// It was heard, but now ignores the repeats of the INVITE.
     bool is_unreachable() const { return unreachable_; }
+    /// Until then a late response is likely enough for the call to wait, if nothing else is left.
+    TimePoint hopeful_until() const { return hopeful_until_; }
     const PlannedStep& step() const { return step_; }
     const Line& line() const { return *line_; }
     /// Null before invite().
@@ -67,6 +77,7 @@ private:
     void use_flow();
     void on_register_response(const std::optional<Message>& response);
     void on_progress(unsigned status);
+    void on_useless_answer();
     void on_unreachable();
 
     /// Starts the step's time limits for a new request.
@@ -82,12 +93,14 @@ private:
     PlannedStep step_;
     Lease line_;
     const SessionDescription* offer_;
-    bool first_at_host_;
+    Past past_;
     Handlers handlers_;
     State state_ = State::connecting;
     bool overdue_ = false;
     bool unreachable_ = false;
     Flow flow_;
+    TimePoint invited_;
+    TimePoint hopeful_until_;
     /// What it has taken over from an earlier call.
     bool has_old_connection_ = false;
     bool has_old_registration_ = false;

@@ -43,9 +43,9 @@ void Dialler::on_lines_changed() {
     if (std::ranges::any_of(attempts_, &Attempt::is_current)) {
         wait();
     } else if (std::ranges::any_of(attempts_, is_cut_off)) {
-        // No P-CSCF is at fault, so the call starts again.
-        question_.tried.clear();
-        started_ = context_.now();
+        // No P-CSCF is at fault.
+        start_again();
+        link_due_ = context_.now() + Handover::kTimeLimit;
         advance();
     }
 }
@@ -79,10 +79,7 @@ void Dialler::wait() {
 
 void Dialler::take_step(const Result<PlannedStep>& step) {
     wait();
-    const auto holds_caller = [](const Attempt& one) {
-        return one.is_heard() && one.line().is_up();
-    };
-    const bool is_held = std::ranges::any_of(attempts_, holds_caller);
+    const bool is_held = holder() != nullptr;
     if (!step) {
         log::error("cannot plan the call: {}", step.error().message);
         return is_held ? void() : call_.refuse(503, "No Plan From hrpd-sosd");
@@ -101,20 +98,51 @@ void Dialler::take_step(const Result<PlannedStep>& step) {
     }
     warnings_ = step->warnings;
     if (!step->hop) {
-        return is_held ? void() : give_up(*step);
+        return run_out(*step);
     }
+    context_.stack.access_network_info = step->access_network_info;
     if (step->delay == Duration()) {
         return try_step(*step);
     }
-    // A new round would only call the same PSAP a second time.
-    if (std::ranges::none_of(attempts_, [&](const Attempt& one) {
-            return holds_caller(one) && !one.is_unreachable();
-        })) {
-        log::info("every step has failed; trying again in {} ms", step->delay.count());
-        state_ = State::pausing;
-        paused_step_ = *step;
-        pause_.set(step->delay);
+    log::info("every step has failed; trying again in {} ms", step->delay.count());
+    pause(step->delay, *step);
+}
+
+const Attempt* Dialler::holder() const {
+    const Attempt* found = nullptr;
+    for (const Attempt& one : attempts_) {
+        if (one.is_heard() && one.line().is_up() && (found == nullptr || !one.is_unreachable())) {
+            found = &one;
+        }
     }
+    return found;
+}
+
+void Dialler::run_out(const PlannedStep& last) {
+    if (const Attempt* open = holder()) {
+        // It is never cancelled. But if it seems dead, the caller is not left with that hope alone.
+        if (open->is_unreachable()) {
+            start_again();
+            pause(kT2, std::nullopt);
+        }
+        return;
+    }
+    TimePoint hope = question_.tried.empty() ? link_due_ : TimePoint();
+    for (const Attempt& attempt : attempts_) {
+        hope = std::max(hope, attempt.hopeful_until());
+    }
+    context_.now() < hope ? pause(kT1, std::nullopt) : give_up(last);
+}
+
+void Dialler::start_again() {
+    question_.tried.clear();
+    started_ = ringing_from_ = context_.now();
+}
+
+void Dialler::pause(Duration time, std::optional<PlannedStep> step) {
+    state_ = State::pausing;
+    paused_step_ = std::move(step);
+    pause_.set(time);
 }
 
 void Dialler::give_up(const PlannedStep& last) {
@@ -133,7 +161,7 @@ void Dialler::give_up(const PlannedStep& last) {
     call_.refuse(503, reason);
 }
 
-void Dialler::try_step(const PlannedStep& step) {
+void Dialler::try_step(const PlannedStep& step, bool afresh) {
     wait();
     const bool named = step.registration != Registration::none;
     if (step.hop->target.transport == Transport::tls) {
@@ -143,21 +171,24 @@ void Dialler::try_step(const PlannedStep& step) {
         return skip(step, SipRequest::registration, 403,
                     "hrpd-sosd has no emergency_public_identity to register");
     }
+    if (const Attempt* open = holder();
+        step.round > 0 && open != nullptr && !open->is_unreachable() &&
+        open->step().hop->target.address == step.hop->target.address) {
+        return skip(step, SipRequest::invite, kSilence, "an earlier one is still open there");
+    }
     auto line = context_.lines.use(*step.hop);
     if (line && (*line)->is_up()) {
         pauses_for_link_ = 0;
-        context_.stack.access_network_info = step.access_network_info;
-        return start_attempt(step, *std::move(line));
+        return start_attempt(step, *std::move(line), afresh);
     }
     if (pauses_for_link_++ < kMaxLinkPauses) {
-        state_ = State::pausing;
-        return pause_.set(kLinkPause);
+        return pause(kLinkPause, std::nullopt);
     }
     skip(step, named ? SipRequest::registration : SipRequest::invite, kSilence,
          line ? "its link is not ready" : line.error().message);
 }
 
-void Dialler::start_attempt(PlannedStep step, Lease line) {
+void Dialler::start_attempt(PlannedStep step, Lease line, bool afresh) {
     const NextHop& hop = *step.hop;
     log::info("calling {} from {} on {} through {} by {}, registration {}", step.request_uri,
               hop.source.to_string(), hop.interface, line->flow_to(hop.target).remote.to_string(),
@@ -175,10 +206,14 @@ void Dialler::start_attempt(PlannedStep step, Lease line) {
         attempts_.erase(oldest);
     }
 
-    const bool first_at_host = hosts_tried_.insert(hop.target.address).second;
+    using enum Attempt::Past;
+    const bool is_first = hosts_tried_.insert(hop.target.address).second;
     const std::string service = step.request_uri;
-    Attempt& attempt = attempts_.emplace_back(context_, std::move(step), std::move(line),
-                                              call_.offer(), first_at_host);
+    Attempt& attempt =
+        attempts_.emplace_back(context_, std::move(step), std::move(line), call_.offer(),
+                               afresh     ? this_step
+                               : is_first ? nothing
+                                          : other_steps);
     attempt.start(
         {.on_ready = [this, &attempt] { on_ready(attempt); },
          .on_ringing = [this, &attempt](unsigned status) { on_ringing(attempt, status); },
@@ -219,7 +254,9 @@ void Dialler::on_ringing(Attempt& attempt, unsigned status) {
         }
     }
     drop_ended_attempts();
-    ringing_ = &attempt;
+    if (std::exchange(ringing_, &attempt) == nullptr) {
+        ringing_from_ = context_.now();
+    }
     call_.take_progress(*attempt.invitation(), status);
 }
 
@@ -236,6 +273,7 @@ void Dialler::on_answer(const std::string& service, std::unique_ptr<Leg> leg) {
 void Dialler::on_failure(Attempt& attempt, std::optional<Failure> failure) {
     turn_from(attempt);
     if (failure && question_.tried.size() < kMaxTried) {
+        failure->elapsed = context_.now() - started_;
         question_.tried.push_back(*std::move(failure));
     }
     if (failure || state_ == State::waiting) {
@@ -246,14 +284,15 @@ void Dialler::on_failure(Attempt& attempt, std::optional<Failure> failure) {
 }
 
 void Dialler::on_stale(Attempt& attempt) {
-    log::info("what an earlier call had left may be stale; making it afresh");
+    log::info("the registration or the connection may be stale; making it afresh");
     turn_from(attempt);
-    try_step(PlannedStep(attempt.step()));
+    try_step(PlannedStep(attempt.step()), true);
 }
 
 void Dialler::turn_from(const Attempt& attempt) {
     if (ringing_ == &attempt) {
         ringing_ = nullptr;
+        started_ += context_.now() - ringing_from_;
         call_.ring();
     }
 }

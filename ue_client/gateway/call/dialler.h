@@ -41,8 +41,13 @@ private:
     void wait();
     void take_step(const Result<PlannedStep>& step);
     void give_up(const PlannedStep& last);
-    void try_step(const PlannedStep& step);
-    void start_attempt(PlannedStep step, Lease line);
+    void run_out(const PlannedStep& last);
+    void start_again();
+    void pause(Duration time, std::optional<PlannedStep> step);
+    void try_step(const PlannedStep& step, bool afresh = false);
+    void start_attempt(PlannedStep step, Lease line, bool afresh);
+    /// The step that may yet be answered, having been heard. Null if there is none.
+    const Attempt* holder() const;
     void skip(const PlannedStep& step, SipRequest request, unsigned status, const std::string& why);
 
     void on_ready(Attempt& attempt);
@@ -58,7 +63,11 @@ private:
     Call& call_;
     Phone phone_;
     Question question_;
+    /// It moves on while the call rings, so that a queue does not use up the time for rounds.
     TimePoint started_;
+    TimePoint ringing_from_;
+    /// Until then, a call that has lost its link waits for another.
+    TimePoint link_due_;
     State state_ = State::asking;
     Claim answer_;
     std::list<Attempt> attempts_;

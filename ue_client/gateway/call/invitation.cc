@@ -1,6 +1,5 @@
 #include "ue_client/gateway/call/invitation.h"
 
-#include "common/text.h"
 #include "ue_client/gateway/media/negotiation.h"
 #include "ue_client/os/log.h"
 
@@ -42,11 +41,10 @@ Result<> Invitation::send(const SessionDescription* offer, Handlers handlers) {
     first_terms_ = media_->terms();
     handlers_ = std::move(handlers);
     Stack& stack = context_.stack;
-    claim_ = stack.claim(
-        dialog_->flow().side(), dialog_->call_id(), dialog_->local().tag,
-        {.on_request = [this](const Request& one) { take_request(one); },
-         .on_stray_acceptance = [&stack](const Message& response,
-                                         const Flow& flow) { turn_down(stack, response, flow); }});
+    claim_ = stack.claim(dialog_->flow().side(), dialog_->call_id(), dialog_->local().tag,
+                         {.on_request = [this](const Request& one) { take_request(one); },
+                          .on_stray_acceptance = [this](const Message& response,
+                                                        const Flow&) { take_answer(response); }});
     errand_ = Errand(stack, dialog_, std::move(request),
                      {[this](const auto& response) { on_response(response); },
                       [this] { notify(handlers_.on_unreachable); }});
@@ -86,30 +84,21 @@ void Invitation::take_progress(const Message& response) {
         return;
     }
     Fork& fork = fork_of(response);
-    const auto number = parse_unsigned(response.value("RSeq"));
-    const bool reliable = number && response.lists("Require", "100rel");
-    // A repeat needs no PRACK of its own, since that of the first is repeated too (RFC 3262 4).
-    if (reliable && fork.acknowledged && *number <= *fork.acknowledged) {
-        return notify(handlers_.on_progress, response.status);
-    }
+    auto prack = fork.dialog->prack(response);
     const bool had_terms = fork.terms.has_value();
     // An offer counts only in a reliable response (RFC 3261 13.2.1).
-    if (reliable || has_offer(first_terms_)) {
+    if (prack || has_offer(first_terms_)) {
         take_sdp(fork, response);
     }
-    if (reliable) {
-        fork.acknowledged = number;
-        fork.dialog->refresh_target(response);
-        Message prack = fork.dialog->request("PRACK");
-        prack.add("RAck", fmt::format("{} {} INVITE", *number, response.sequence));
+    if (prack) {
         if (fork.terms && !had_terms && !has_offer(first_terms_)) {
             // The caller has yet to say what it can do, but the answer is due now (RFC 3262 5).
             if (const auto sdp = media_->answer(mirrored(media_->theirs()))) {
-                prack.bodies = {*sdp};
+                prack->bodies = {*sdp};
                 fork.terms = media_->terms();
             }
         }
-        Errand(context_.stack, fork.dialog, std::move(prack), {}).detach();
+        Errand(context_.stack, fork.dialog, *std::move(prack), {}).detach();
     }
     notify(handlers_.on_progress, response.status);
 }
@@ -117,12 +106,18 @@ void Invitation::take_progress(const Message& response) {
 void Invitation::take_answer(const Message& response) {
     Fork& fork = fork_of(response);
     fork.dialog->confirm(response);
+    if (fork.is_turned_down) {
+        return turn_down(context_.stack, *fork.dialog, errand_.request());
+    }
     take_sdp(fork, response);
     if (!fork.terms) {
+        fork.is_turned_down = true;
         log::warning("an answer from the {} has no audio that the call can use",
                      to_string(dialog_->flow().side()));
         turn_down(context_.stack, *fork.dialog, errand_.request());
-        return notify(handlers_.on_failure, response_to(errand_.request(), 488));
+        return handlers_.on_useless_answer
+                   ? notify(handlers_.on_useless_answer)
+                   : notify(handlers_.on_failure, response_to(errand_.request(), 488));
     }
     media_->restore(*fork.terms);
     claim_.reset();
@@ -159,6 +154,7 @@ void Invitation::take_request(const Request& request) {
     if (message.method == "BYE") {
         // It has answered and hung up, and its 2xx is lost or late.
         request->respond(200);
+        notify(handlers_.on_failure, response_to(errand_.request(), 480));
     } else if (fork == forks_.end() || message.method == "INVITE" || message.method == "REFER") {
         // Its response is lost or late, and a 481 would make it hang up.
         Message response = response_to(message, 500);

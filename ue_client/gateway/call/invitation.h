@@ -23,8 +23,10 @@ public:
         /// Also after an UPDATE has changed the early media.
         std::function<void(unsigned status)> on_progress;
         std::function<void(std::unique_ptr<Leg>)> on_answer;
-        /// An answer without usable audio has been hung up, and counts as a 488.
         OnResponse on_failure;
+        /// Optional. An answer without usable audio has been hung up, and another fork's would
+        /// still be taken. Without this, such an answer is a failure with 488.
+        Callback on_useless_answer;
         Callback on_unreachable;
     };
 
@@ -46,12 +48,11 @@ public:
 private:
     struct Fork {
         std::shared_ptr<Dialog> dialog;
-        /// The RSeq of the latest reliable response.
-        std::optional<std::uint32_t> acknowledged;
         /// The SDP of its latest response. A repeat must not undo an UPDATE.
         std::string sdp;
         /// Nothing until it has given SDP that can be used.
         std::optional<MediaEnd::Terms> terms;
+        bool is_turned_down = false;
     };
 
     void on_response(const std::optional<Message>& response);

@@ -82,11 +82,26 @@ void Leg::ask(const std::string& method, const SessionDescription* content, OnOu
     state_ = State::asking;
     on_outcome_ = std::move(on_outcome);
     errand_ = Errand(context_.stack, dialog_, std::move(request), {[this](const auto& response) {
-                         if (!response || !response->is_provisional()) {
-                             take_outcome(response);
-                         }
+                         response && response->is_provisional() ? take_progress(*response)
+                                                                : take_outcome(response);
                      }});
     patience_.set(kTransactionTimeout);
+}
+
+void Leg::take_progress(const Message& response) {
+    auto prack = dialog_->prack(response);
+    if (!prack) {
+        return;
+    }
+    if (auto sdp = sdp_in(response); sdp && *sdp) {
+        media_->take(**std::move(sdp));
+        // An offer needs its answer now (RFC 3262 5), so what the other side last said must do.
+        if (!std::exchange(has_offer_, true)) {
+            const auto answer = media_->answer_for(earlier_terms_.told);
+            prack->bodies = answer ? std::vector{*answer} : std::vector<Body>();
+        }
+    }
+    Errand(context_.stack, dialog_, *std::move(prack), {}).detach();
 }
 
 void Leg::take_outcome(const std::optional<Message>& response) {
@@ -161,7 +176,10 @@ void Leg::interrupt() {
 
 void Leg::move_to(Lease line, const Flow& flow) {
     interrupt();
-    stop_accepting();
+    if (accepted_) {
+        // Its ACK goes to the old address.
+        accepted_->on_no_ack = nullptr;
+    }
     line_ = std::move(line);
     dialog_->move_to(flow);
     media_->move_to(flow);

@@ -93,8 +93,10 @@ private:
     void await_decision(const Request& request, std::optional<SessionDescription> offer);
     void take_ack(const Message& ack);
     void take_stray_acceptance(const Message& response, const Flow& flow);
+    void take_progress(const Message& response);
     void take_outcome(const std::optional<Message>& response);
     Message response_with(unsigned status, const std::optional<Body>& sdp);
+    Message response_to_change(const Message& change, unsigned status) const;
     void acknowledge(std::vector<Body> bodies);
     void stop_accepting();
     void time_refresh();
@@ -124,6 +126,8 @@ private:
     /// The SDP that the peer has had under our present tag, before the 2xx.
     std::string early_sdp_;
     bool sent_reliably_ = false;
+    /// The tag that the peer has acknowledged, which is the present one unless it is confused.
+    std::string acknowledged_tag_;
     /// The INVITE whose 2xx is being repeated, and whether it is the first.
     Request accepted_;
     bool accepted_first_ = false;

@@ -28,6 +28,10 @@ void Leg::take_request(const Request& request) {
     const std::string& method = message.method;
     if (message.from.tag != dialog_->remote_tag()) {
         request->respond(481);
+    } else if (method == "BYE" && message.to.tag != dialog_->local().tag &&
+               message.to.tag != acknowledged_tag_) {
+        // It only ends an early dialog, of the forks that we have made up.
+        request->respond(200);
     } else if (method == "BYE") {
         request->respond(200);
         log::info("the {} has hung up", to_string(side()));
@@ -42,9 +46,10 @@ void Leg::take_request(const Request& request) {
         request->respond(dialog_->response(message, 200));
     } else if (method == "UPDATE" && message.body(kSdpType) == nullptr) {
         dialog_->refresh_target(message);
-        Message response = dialog_->response(message, 200);
-        session_timer_.take_request(message, response);
-        time_refresh();
+        Message response = response_to_change(message, 200);
+        if (session_timer_.take_request(message, response)) {
+            time_refresh();
+        }
         request->respond(std::move(response));
     } else if (method == "INVITE" || method == "UPDATE") {
         take_offer(request);
@@ -93,7 +98,8 @@ void Leg::await_decision(const Request& request, std::optional<SessionDescriptio
 void Leg::progress(unsigned status, const SessionDescription* content) {
     if (side() == Side::network && request().lists("Require", "100rel")) {
         // One without SDP may be followed by the 2xx at any time (RFC 3262 3).
-        if (!std::exchange(sent_reliably_, true)) {
+        // It would have to bring the offer if the INVITE has none, so then there is none (5).
+        if (has_offer_ && !std::exchange(sent_reliably_, true)) {
             Message response = response_with(180, std::nullopt);
             response.add("Require", "100rel");
             response.add("RSeq", "1");
@@ -117,8 +123,9 @@ Result<> Leg::accept(const SessionDescription& content) {
     }
     dialog_->refresh_target(request());
     Message response = response_with(200, *sdp);
-    session_timer_.take_request(request(), response);
-    time_refresh();
+    if (session_timer_.take_request(request(), response)) {
+        time_refresh();
+    }
     if (response.method == "INVITE") {
         stop_accepting();
         accepted_ = request_;
@@ -163,9 +170,17 @@ Message Leg::response_with(unsigned status, const std::optional<Body>& sdp) {
         claim();
     }
     early_sdp_ = text;
-    Message response = dialog_->response(request(), status);
+    Message response = response_to_change(request(), status);
     if (sdp) {
         response.bodies = {*sdp};
+    }
+    return response;
+}
+
+Message Leg::response_to_change(const Message& change, unsigned status) const {
+    Message response = dialog_->response(change, status);
+    if (side() == Side::network) {
+        response.add("P-Access-Network-Info", context_.stack.access_network_info);
     }
     return response;
 }
@@ -175,6 +190,7 @@ void Leg::take_ack(const Message& ack) {
         return;
     }
     stop_accepting();
+    acknowledged_tag_ = ack.to.tag;
     if (state_ != State::awaiting_answer) {
         return;
     }

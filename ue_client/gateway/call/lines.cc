@@ -63,9 +63,17 @@ void Lines::follow(const Phone& phone) {
     }
 }
 
+void Lines::on_broken(const Flow& flow) {
+    const auto found = entries_.find(flow.port.origin);
+    if (found != entries_.end() && found->second.line.registration) {
+        found->second.line.registration->on_broken(flow);
+    }
+}
+
 void Lines::check() {
     for (auto& [origin, entry] : entries_) {
         check(entry);
+        seek_successor(entry);
         if (entry.users > 0) {
             checker_.set(kCheckPause);
         }
@@ -114,11 +122,16 @@ void Lines::check(Entry& entry) {
                      usable ? "is back" : "or its link has gone");
         line.state = usable ? Line::State::up : Line::State::lost;
         entry.successor = {};
+        stack_.end_move(line.port);
         entry.question.reset();
         entry.next_question.clear();
         announcer_.set();
+        seek_successor(entry);
     }
-    if (line.state == Line::State::lost && line.last_caller) {
+}
+
+void Lines::seek_successor(Entry& entry) {
+    if (entry.line.state == Line::State::lost && entry.line.last_caller) {
         entry.questions_left = kMaxQuestions;
         if (!entry.question) {
             entry.next_question.set();
@@ -176,8 +189,11 @@ void Lines::hand_over(Entry& lost, Entry& successor, const PlannedStep& step) {
         to.registration = std::make_shared<EmergencyRegistration>(
             stack_, flow, std::move(subscriber),
             Observer{[this](const auto&) { announcer_.set(); }});
+        std::vector<NextHop> hops = step.standby;
+        hops.insert(hops.begin(), *step.hop);
+        to.registration->fall_back_on(hops);
     }
-    stack_.move_requests(from.port, to.port);
+    stack_.move_transactions(from.port, to.port);
     from.state = Line::State::replaced;
     lost.successor = to.port.origin;
     successor.end =
@@ -202,6 +218,7 @@ void Lines::drop_old_lines() {
         if (entries_.at(origin).line.last_caller) {
             log::info("no longer taking calls back at {}", origin.address.to_string());
         }
+        stack_.end_move(entries_.at(origin).line.port);
         host_.close_port(entries_.at(origin).line.port);
         entries_.erase(origin);
         --left;

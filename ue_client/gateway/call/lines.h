@@ -30,6 +30,9 @@ struct Line {
     /// If it has taken the place of a line with other P-CSCFs, the one that the daemon named.
     std::optional<Target> new_hop;
 
+    /// The P-CSCFs that have lately not taken a connection, and until when to spare them another.
+    std::map<Endpoint, TimePoint> without_tcp;
+
     /// For a call back: who may make it, whom it rings, and what we say of ourselves.
     std::set<IpAddress> p_cscfs;
     std::optional<Phone> last_caller;
@@ -67,6 +70,7 @@ public:
 
     /// A phone that has registered again may be on another port.
     void follow(const Phone& phone);
+    void on_broken(const Flow& flow);
     /// For when a link may have come or gone. Lines that are in use are checked unasked, too.
     void check();
 
@@ -87,6 +91,7 @@ private:
     Result<Entry*> open(const NextHop& hop);
     Lease lease(Entry& entry, Duration stay = kCallBackTime);
     void check(Entry& entry);
+    void seek_successor(Entry& entry);
     void ask_for_successor(Entry& entry);
     void take_step(Entry& entry, const Result<PlannedStep>& step);
     void hand_over(Entry& lost, Entry& successor, const PlannedStep& step);

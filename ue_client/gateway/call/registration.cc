@@ -14,6 +14,10 @@ using std::chrono::seconds;
 constexpr unsigned kLifetimeAsked = 3600;
 constexpr Duration kShortestPause = seconds(2);
 constexpr Duration kLongestPause = seconds(64);
+/// For a first REGISTER, if there is another P-CSCF to try.
+constexpr Duration kPatience = seconds(8);
+/// From one REGISTER to the next, for a P-CSCF that closes each connection at once.
+constexpr Duration kPauseAfterBreak = seconds(20);
 
 }  // namespace
 
@@ -28,7 +32,7 @@ EmergencyRegistration::EmergencyRegistration(Stack& stack, const Flow& flow, Sub
       flow_(flow),
       subscriber_(std::move(subscriber)),
       observer_(std::move(observer)),
-      renewal_(stack.agenda, [this] { send(); }) {
+      renewal_(stack.agenda, [this] { renew(); }) {
     // RFC 3261 10.2. The REGISTERs make no dialog, but share all that its requests would.
     const Party party{'<' + subscriber_.identity + '>'};
     const Message first{.uri = "sip:" + std::string(Uri::parse(subscriber_.identity).host),
@@ -44,7 +48,39 @@ bool EmergencyRegistration::serves(const Flow& flow, const std::string& identity
            identity == subscriber_.identity && flow.is_same_as(flow_);
 }
 
+void EmergencyRegistration::fall_back_on(const std::vector<NextHop>& hops) {
+    others_.clear();
+    for (const auto& [interface, source, target] : hops) {
+        const Flow flow{flow_.port, target.transport, {target.address, target.port}};
+        if (source == flow_.port.origin.address && target.address != flow_.remote.address &&
+            target.transport != Transport::tls) {
+            others_.emplace_back(flow, "<sip:" + flow.remote.to_string() + ";lr>");
+        }
+    }
+    if (state_ == State::registering && !others_.empty()) {
+        renewal_.set(kPatience);
+    }
+}
+
+void EmergencyRegistration::on_broken(const Flow& flow) {
+    if (flow.is_same_as(flow_) && state_ != State::registering && state_ != State::failed) {
+        doubt();
+        renewal_.set(std::max(kShortestPause, sent_ + kPauseAfterBreak - stack_.agenda.now()));
+    }
+}
+
+void EmergencyRegistration::renew() {
+    if ((state_ == State::registering || state_ == State::failed) && !others_.empty()) {
+        others_.emplace_back(flow_, subscriber_.route);
+        std::tie(flow_, subscriber_.route) = others_.front();
+        others_.pop_front();
+        exchange_->move_to(flow_);
+    }
+    send();
+}
+
 void EmergencyRegistration::send() {
+    sent_ = stack_.agenda.now();
     Message request = exchange_->request("REGISTER");
     request.add("Route", subscriber_.route);
     request.add("Contact", '<' + flow_.local_uri() + subscriber_.uri_parameters + '>' +
@@ -72,7 +108,7 @@ void EmergencyRegistration::on_response(const std::optional<Message>& response) 
         log::warning("cannot renew the emergency registration: {}",
                      response ? std::to_string(response->status) : "no answer");
     }
-    state_ = lifetime > seconds() ? State::registered : State::in_doubt;
+    state_ = lifetime > seconds() ? State::registered : State::failed;
     expiry_ = stack_.agenda.now() + lifetime;
     pause_after_failure_ = state_ == State::registered ? Duration()
                                                        : std::clamp(2 * pause_after_failure_,

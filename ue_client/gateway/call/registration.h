@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <deque>
 #include <memory>
 #include <optional>
 #include <string>
@@ -20,8 +21,10 @@ public:
         /// The first REGISTER has no final response yet.
         registering,
         registered,
-        /// It has been refused, or the network seems to have forgotten it.
-        in_doubt
+        /// The network seems to have forgotten it.
+        in_doubt,
+        /// The latest REGISTER has been refused, or has met silence.
+        failed
     };
 
     /// What a REGISTER takes from the plan.
@@ -47,8 +50,13 @@ public:
     bool serves(const Flow& flow, const std::string& identity) const;
     /// It serves no call until it has been renewed.
     void doubt() { state_ = State::in_doubt; }
+    /// A REGISTER that fails from now on is followed by one through the next of these.
+    void fall_back_on(const std::vector<NextHop>& hops);
+    /// A P-CSCF that closes the flow may have forgotten us, so the registration is renewed soon.
+    void on_broken(const Flow& flow);
 
 private:
+    void renew();
     void send();
     void on_response(const std::optional<Message>& response);
     std::chrono::seconds granted_by(const Message& response) const;
@@ -60,7 +68,10 @@ private:
     std::shared_ptr<Dialog> exchange_;
     State state_ = State::registering;
     Errand errand_;
+    /// Each with its Route header. The next to try is first.
+    std::deque<std::pair<Flow, std::string>> others_;
     Alarm renewal_;
+    TimePoint sent_;
     Duration pause_after_failure_{};
     TimePoint expiry_;
     std::vector<std::string> service_route_;

@@ -44,6 +44,11 @@ void Switchboard::run(TimePoint now, const Callback& event) {
     stack_.agenda.ring_due_alarms();
 }
 
+void Switchboard::on_broken(const Flow& flow) {
+    lines_.on_broken(flow);
+    stack_.on_broken(flow);
+}
+
 void Switchboard::on_access_network(std::string access_network_info) {
     stack_.access_network_info = std::move(access_network_info);
     lines_.check();

@@ -29,7 +29,7 @@ public:
     void receive(const Frame& frame, const Flow& flow) { stack_.receive(frame, flow); }
     void on_connected(const Flow& flow) { stack_.on_connected(flow); }
     /// A connection has failed or closed, or ICMP says that a datagram cannot be delivered.
-    void on_broken(const Flow& flow) { stack_.on_broken(flow); }
+    void on_broken(const Flow& flow);
     /// The sector or the links have changed.
     void on_access_network(std::string access_network_info);
     /// Tells both ends of each call that it is over.

@@ -134,11 +134,16 @@ bool still_holds(const SessionDescription& told, const SessionDescription& now) 
     if (format == nullptr || audio == nullptr) {
         return true;
     }
-    // RTP is relayed as it is, so the codec must have kept its number.
-    MediaDescription by_number = *audio;
-    std::erase_if(by_number.formats, [&](const std::string& one) { return one != *format; });
-    return audio->direction == told.audio()->direction &&
-           has_codec(by_number, *told.audio(), *format);
+    // RTP is relayed as it is, so each format must have kept its number.
+    const auto keeps_number = [&](const std::string& one) {
+        MediaDescription by_number = *audio;
+        std::erase_if(by_number.formats, [&](const std::string& other) { return other != one; });
+        return has_codec(by_number, *told.audio(), one);
+    };
+    return audio->direction == told.audio()->direction && keeps_number(*format) &&
+           std::ranges::all_of(told.audio()->formats, [&](const std::string& one) {
+               return keeps_number(one) || !has_codec(*audio, *told.audio(), one);
+           });
 }
 
 }  // namespace hrpd_sos::gateway

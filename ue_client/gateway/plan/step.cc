@@ -127,7 +127,7 @@ Json Question::older_parameters() const {
     json.erase("extra_media");
     json.erase("elapsed");
     for (Json& entry : json["tried"]) {
-        for (const char* name : {"round", "located", "plain_audio", "retry_after"}) {
+        for (const char* name : {"round", "located", "plain_audio", "retry_after", "elapsed"}) {
             entry.erase(name);
         }
     }

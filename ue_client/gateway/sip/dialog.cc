@@ -78,6 +78,20 @@ Message Dialog::request(const std::string& method) {
     return message;
 }
 
+std::optional<Message> Dialog::prack(const Message& response) {
+    const auto number = leading_number(response.value("RSeq"));
+    if (!number || !response.lists("Require", "100rel") ||
+        std::pair(response.sequence, *number) <= acknowledged_) {
+        return std::nullopt;
+    }
+    acknowledged_ = {response.sequence, *number};
+    refresh_target(response);
+    Message message = request("PRACK");
+    message.add("RAck",
+                std::to_string(*number) + ' ' + std::to_string(response.sequence) + " INVITE");
+    return message;
+}
+
 Message Dialog::ack(const Message& invite) const {
     Message message = bare_request("ACK", invite.sequence);
     for (const char* name : {"Authorization", "Proxy-Authorization"}) {
@@ -139,8 +153,7 @@ void Dialog::introduce(Message& message) const {
         message.add("Allow", methods_allowed(flow_.side()));
     }
     if (changes_session && flow_.side() == Side::network) {
-        const bool is_first = message.is_request() && message.to.tag.empty();
-        message.add("Supported", is_first ? "100rel, timer, replaces" : "timer, replaces");
+        message.add("Supported", "100rel, timer, replaces");
     }
 }
 

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "ue_client/gateway/sip/flow.h"
@@ -56,6 +57,9 @@ public:
 
     std::uint32_t next_sequence() { return ++*local_sequence_; }
     Message request(const std::string& method);
+    /// Nothing unless the response is reliable, and new. The PRACK for a repeat is that of the
+    /// first, which is repeated too (RFC 3262 4).
+    std::optional<Message> prack(const Message& response);
     /// It repeats the credentials of its INVITE (RFC 3261 13.2.2.4).
     Message ack(const Message& invite) const;
     Message response(const Message& request, unsigned status) const;
@@ -76,6 +80,8 @@ private:
     std::vector<std::string> routes_;
     std::shared_ptr<std::uint32_t> local_sequence_ = std::make_shared<std::uint32_t>();
     std::uint32_t remote_sequence_ = 0;
+    /// The CSeq and the RSeq of the latest reliable response.
+    std::pair<std::uint32_t, std::uint32_t> acknowledged_;
     bool peer_takes_update_ = false;
 };
 

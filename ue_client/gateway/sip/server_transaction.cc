@@ -56,6 +56,13 @@ void ServerTransaction::take_repeat() {
     }
 }
 
+void ServerTransaction::move_to(const Port& port) {
+    flow_.port = port;
+    if (state_ == State::awaiting_ack) {
+        take_repeat();
+    }
+}
+
 void ServerTransaction::acknowledge() {
     repeater_.clear();
     on_no_ack = nullptr;

@@ -43,6 +43,8 @@ public:
     void respond(unsigned status, std::string_view explanation = "");
 
     void take_repeat();
+    /// Goes on from another port.
+    void move_to(const Port& port);
     /// For the ACK, or the PRACK.
     void acknowledge();
     void take_cancel(ServerTransaction& cancellation);

@@ -32,9 +32,9 @@ void SessionTimer::take_response(const Message& response) {
 }
 
 // RFC 4028 9.
-void SessionTimer::take_request(const Message& request, Message& response) {
+bool SessionTimer::take_request(const Message& request, Message& response) {
     if (interval_in(request) == seconds()) {
-        return;
+        return false;
     }
     const bool supported = request.lists("Supported", "timer") || request.lists("Require", "timer");
     interval_ = interval_in(request);
@@ -42,6 +42,7 @@ void SessionTimer::take_request(const Message& request, Message& response) {
     response.add(kHeader, std::to_string(interval_.count()) +
                               (we_refresh_ ? ";refresher=uas" : ";refresher=uac"));
     response.add("Require", supported ? "timer" : "");
+    return true;
 }
 
 void SessionTimer::add_to(Message& request) const {

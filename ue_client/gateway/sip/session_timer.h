@@ -15,8 +15,8 @@ class SessionTimer {
 public:
     /// From the 2xx to an INVITE or UPDATE of ours.
     void take_response(const Message& response);
-    /// From such a request of the far end, for our 2xx to it.
-    void take_request(const Message& request, Message& response);
+    /// From such a request of the far end, for our 2xx to it. False if it is no refresh.
+    bool take_request(const Message& request, Message& response);
     /// For an INVITE or UPDATE of ours.
     void add_to(Message& request) const;
 

@@ -102,8 +102,12 @@ void Stack::on_broken(const Flow& flow) {
     report_connection(flow, false);
 }
 
-std::shared_ptr<ClientTransaction> Stack::send(const Flow& flow, Message request,
-                                               Observer observer) {
+std::shared_ptr<ClientTransaction> Stack::send(Flow flow, Message request, Observer observer) {
+    if (const auto move = moves_.find(flow.port.id);
+        move != moves_.end() &&
+        move->second.origin.address.family() == flow.remote.address.family()) {
+        flow.port = move->second;
+    }
     add_via(request, flow);
     if (flow.side() == Side::network) {
         request.set("P-Access-Network-Info", access_network_info);
@@ -116,13 +120,19 @@ std::string Stack::ack_text(const Flow& flow, Message ack) {
     return ack.to_text();
 }
 
-void Stack::move_requests(const Port& from, const Port& to) {
-    for (const auto& entry : Table<ClientTransaction>(clients_)) {
-        const Flow& flow = entry.transaction->flow();
-        if (flow.port.id == from.id && flow.remote.address.family() == to.origin.address.family()) {
-            entry.transaction->move_to(to);
+void Stack::move_transactions(const Port& from, const Port& to) {
+    const auto move = [&](const auto& table) {
+        for (const auto& entry : table) {
+            const Flow& flow = entry.transaction->flow();
+            if (flow.port.id == from.id &&
+                flow.remote.address.family() == to.origin.address.family()) {
+                entry.transaction->move_to(to);
+            }
         }
-    }
+    };
+    move(Table<ClientTransaction>(clients_));  // A copy, since a move may send a CANCEL.
+    move(servers_);
+    moves_[from.id] = to;
 }
 
 Claim Stack::claim(Side side, const std::string& call_id, const std::string& tag,

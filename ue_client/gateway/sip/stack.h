@@ -43,11 +43,13 @@ public:
     void on_broken(const Flow& flow);
 
     /// Sends a request in a new transaction.
-    std::shared_ptr<ClientTransaction> send(const Flow& flow, Message request, Observer observer);
+    std::shared_ptr<ClientTransaction> send(Flow flow, Message request, Observer observer);
     /// The text of an ACK for a 2xx, which has no transaction.
     std::string ack_text(const Flow& flow, Message ack);
-    /// Lets the requests that have left by one port go on from another.
-    void move_requests(const Port& from, const Port& to);
+    /// Lets the transactions of one port go on from another.
+    void move_transactions(const Port& from, const Port& to);
+    /// Until this, new requests for that port leave from the other too.
+    void end_move(const Port& from) { moves_.erase(from.id); }
 
     /// For the messages of the dialogs that have this Call-ID, and this tag at our end.
     [[nodiscard]] Claim claim(Side side, const std::string& call_id, const std::string& tag,
@@ -56,7 +58,9 @@ public:
     [[nodiscard]] Claim connect(const Flow& flow, std::function<void(bool)> on_outcome);
 
     /// How many transactions and claims there are.
-    std::size_t size() const { return servers_.size() + clients_.size() + recipients_.size(); }
+    std::size_t size() const {
+        return servers_.size() + clients_.size() + recipients_.size() + moves_.size();
+    }
 
     Agenda agenda;
     Wire& wire;
@@ -90,6 +94,7 @@ private:
     Recipient fallback_;
     /// Shows which responses are to our own requests, even when their transaction has gone.
     std::string branch_prefix_;
+    std::map<PortId, Port> moves_;
     std::multimap<std::string, Recipient> recipients_;
     std::vector<std::weak_ptr<Connecting>> connecting_;
     Table<ServerTransaction> servers_;
