@@ -1,4 +1,7 @@
 add_subdirectory(unit)
+if(TARGET hrpd_sos_gateway)
+    add_subdirectory(simulation)
+endif()
 add_subdirectory(lab)
 if(HRPD_SOS_UE AND NOT HRPD_SOS_SANITIZE)
     add_subdirectory(fuzz)
