@@ -63,12 +63,23 @@ struct Situation {
                 had.media && (failure.status == 488 || failure.status == 606)};
     }
 
+    /// True if in an earlier round it met silence with a location, where a bare INVITE did not.
+    bool was_too_large(const Failure& failure) const {
+        return failure.round < round && failure.status == kSilence &&
+               failure.request == SipRequest::invite && failure.located == true &&
+               std::ranges::any_of(call.tried, [&](const Failure& other) {
+                   return other.hop == failure.hop && other.round == failure.round &&
+                          other.located == false && other.is_response_to_invite();
+               });
+    }
+
     /// Those of `wanted` that no refusal has pointed to.
     Extras unblamed(Extras wanted = {true, true}) const {
         Extras left{wanted.location && call.has_location, wanted.media && call.has_extra_media};
         for (const Failure& failure : call.tried) {
             const Extras blamed = blamed_by(failure);
-            left = {left.location && !blamed.location, left.media && !blamed.media};
+            left = {left.location && !blamed.location && !was_too_large(failure),
+                    left.media && !blamed.media};
         }
         return left;
     }

@@ -45,11 +45,15 @@ struct Client : PlannedUe {
 
     Failure& record(const Plan& made, SipRequest method, unsigned code) {
         REQUIRE(made.next_hop() != nullptr);
+        // A client that gets no rounds leaves that to the daemon.
+        const auto located =
+            request.elapsed ? std::optional(made.location != nullptr) : std::nullopt;
         return request.tried.emplace_back(Failure{.hop = *made.next_hop(),
                                                   .registration = made.registration,
                                                   .request = method,
                                                   .status = code,
                                                   .round = made.round,
+                                                  .located = located,
                                                   .plain_audio = made.plain_audio,
                                                   .elapsed = request.elapsed.value_or(0s)});
     }
@@ -304,6 +308,17 @@ TEST_CASE_METHOD(Client, "a call is tried bare before it fails, by name and anon
     CHECK(fail(kInvite, code) == "192.0.2.5/udp emergency plain");
     CHECK(fail(kInvite, code) == "192.0.2.5/udp none plain");
     CHECK(fail(kInvite, code) == "exhausted");
+}
+
+TEST_CASE_METHOD(Client, "a later round is bare where only the bare INVITE got through") {
+    links[0].p_cscf = {p_cscf("192.0.2.5", {"192.0.2.5"})};
+    session.report_access(Access::emergency);
+    location = Location{"id@host", "<presence/>"};
+    request.elapsed = 0s;
+    const auto [with_location, next] = GENERATE(table<unsigned, std::string>(
+        {{kSilence, "192.0.2.5/udp none"}, {503, "192.0.2.5/udp none located"}}));
+    CHECK(fail(kInvite, with_location) == "192.0.2.5/udp none");
+    CHECK(fail(kInvite, 503) == next);
 }
 
 TEST_CASE_METHOD(Client, "a 380 that asks for registration is obeyed after a failed REGISTER") {
