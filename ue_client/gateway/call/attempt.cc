@@ -168,7 +168,7 @@ void Attempt::invite(const Phone& caller) {
     line_->p_cscfs.insert(step_.p_cscfs.begin(), step_.p_cscfs.end());
     line_->p_cscfs.insert(flow_.remote.address);
     line_->last_caller = caller;
-    line_->introduction = introduction;
+    line_->introduction = {step_.contact_parameters, line_->registration != nullptr};
     line_->service = step_.request_uri;
 }
 

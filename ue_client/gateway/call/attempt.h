@@ -43,7 +43,7 @@ public:
         /// So a registration or a connection that exists already is from an earlier call.
         nothing,
         other_steps,
-        /// With something stale.
+        /// This very step, with a registration of its own that was lost.
         this_step
     };
 
@@ -56,6 +56,7 @@ public:
     /// The state is then `cancelled` or `over`.
     void cancel();
 
+    Past past() const { return past_; }
     State state() const { return state_; }
     /// True while the call has to wait for it.
     bool is_current() const;

@@ -161,7 +161,7 @@ void Dialler::give_up(const PlannedStep& last) {
     call_.refuse(503, reason);
 }
 
-void Dialler::try_step(const PlannedStep& step, bool afresh) {
+void Dialler::try_step(const PlannedStep& step, bool is_repeat) {
     wait();
     const bool named = step.registration != Registration::none;
     if (step.hop->target.transport == Transport::tls) {
@@ -179,7 +179,7 @@ void Dialler::try_step(const PlannedStep& step, bool afresh) {
     auto line = context_.lines.use(*step.hop);
     if (line && (*line)->is_up()) {
         pauses_for_link_ = 0;
-        return start_attempt(step, *std::move(line), afresh);
+        return start_attempt(step, *std::move(line), is_repeat);
     }
     if (pauses_for_link_++ < kMaxLinkPauses) {
         return pause(kLinkPause, std::nullopt);
@@ -188,7 +188,7 @@ void Dialler::try_step(const PlannedStep& step, bool afresh) {
          line ? "its link is not ready" : line.error().message);
 }
 
-void Dialler::start_attempt(PlannedStep step, Lease line, bool afresh) {
+void Dialler::start_attempt(PlannedStep step, Lease line, bool is_repeat) {
     const NextHop& hop = *step.hop;
     log::info("calling {} from {} on {} through {} by {}, registration {}", step.request_uri,
               hop.source.to_string(), hop.interface, line->flow_to(hop.target).remote.to_string(),
@@ -208,12 +208,10 @@ void Dialler::start_attempt(PlannedStep step, Lease line, bool afresh) {
 
     using enum Attempt::Past;
     const bool is_first = hosts_tried_.insert(hop.target.address).second;
+    const auto past = is_first ? nothing : other_steps;
     const std::string service = step.request_uri;
-    Attempt& attempt =
-        attempts_.emplace_back(context_, std::move(step), std::move(line), call_.offer(),
-                               afresh     ? this_step
-                               : is_first ? nothing
-                                          : other_steps);
+    Attempt& attempt = attempts_.emplace_back(context_, std::move(step), std::move(line),
+                                              call_.offer(), is_repeat ? this_step : past);
     attempt.start(
         {.on_ready = [this, &attempt] { on_ready(attempt); },
          .on_ringing = [this, &attempt](unsigned status) { on_ringing(attempt, status); },
@@ -286,7 +284,7 @@ void Dialler::on_failure(Attempt& attempt, std::optional<Failure> failure) {
 void Dialler::on_stale(Attempt& attempt) {
     log::info("the registration or the connection may be stale; making it afresh");
     turn_from(attempt);
-    try_step(PlannedStep(attempt.step()), true);
+    try_step(PlannedStep(attempt.step()), attempt.past() != Attempt::Past::nothing);
 }
 
 void Dialler::turn_from(const Attempt& attempt) {

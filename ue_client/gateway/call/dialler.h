@@ -44,8 +44,8 @@ private:
     void run_out(const PlannedStep& last);
     void start_again();
     void pause(Duration time, std::optional<PlannedStep> step);
-    void try_step(const PlannedStep& step, bool afresh = false);
-    void start_attempt(PlannedStep step, Lease line, bool afresh);
+    void try_step(const PlannedStep& step, bool is_repeat = false);
+    void start_attempt(PlannedStep step, Lease line, bool is_repeat);
     /// The step that may yet be answered, having been heard. Null if there is none.
     const Attempt* holder() const;
     void skip(const PlannedStep& step, SipRequest request, unsigned status, const std::string& why);
