@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/text.h"
+
 namespace hrpd_sos::simulation {
 namespace {
 
@@ -91,8 +93,9 @@ void Device::carry_in(Path& path, const std::string& text) {
     world_.note(path.peer.to_string() + " to " + path.device.to_string() +
                     (path.connection ? " by TCP" : ""),
                 text);
-    const auto deliver = [this, text](const Flow& flow) {
-        core_->receive({gateway::Frame::Kind::message, text}, flow);
+    const bool is_damaged = damage_percent > 0 && world_.dice.percent(damage_percent);
+    const auto deliver = [this, sent = is_damaged ? damaged(text) : text](const Flow& flow) {
+        core_->receive({gateway::Frame::Kind::message, sent}, flow);
     };
     if (!path.connection) {
         return world_.send_datagram(link_of(path.device), text.size(), [=, this] {
@@ -122,6 +125,22 @@ void Device::carry_in(Path& path, const std::string& text) {
                             }
                             raise(connection->device, Transport::tcp, connection->peer, deliver);
                         });
+}
+
+std::string Device::damaged(const std::string& text) {
+    Dice& dice = world_.dice;
+    const auto views = split(text, '\n');
+    std::vector<std::string> lines(views.begin(), views.end());
+    std::string& line = lines.at(dice.next() % lines.size());
+    const std::size_t place = dice.next() % (line.size() + 1);
+    line = dice.one_of(
+        {line.substr(0, place), line + '\n' + line, lines.at(dice.next() % lines.size()),
+         std::string(line).replace(place, 1, 1, dice.one_of({'0', '<', '"', ';', ' '}))});
+    return join(lines, "\n");
+}
+
+void Device::hang_up() {
+    core_->run(world_.now(), [this] { core_->hang_up(); });
 }
 
 bool Device::carries(const Voice& from, const Voice& to) {

@@ -43,6 +43,8 @@ public:
     /// Whether RTP from one end's own port to its far end comes out at the other's own port.
     bool carries(const Voice& from, const Voice& to);
 
+    /// As SIGTERM does.
+    void hang_up();
     /// Sockets, calls, transactions and questions.
     std::size_t resources() const;
     bool has_work() const { return core_->deadline().has_value(); }
@@ -52,6 +54,8 @@ public:
     Link local;
     /// A firewall lets UDP in only for this long after some has gone out.
     std::optional<Duration> pinhole;
+    /// This share of the messages to the gateway comes with a line lost, cut, doubled or changed.
+    unsigned damage_percent = 0;
 
 private:
     class Ports;
@@ -91,6 +95,7 @@ private:
     void answer(const std::weak_ptr<OnStep>& asker, const gateway::Question& question,
                 TimePoint limit);
     void announce();
+    std::string damaged(const std::string& text);
 
     World& world_;
     Daemon daemon_;

@@ -195,5 +195,40 @@ TEST_CASE("a call back finds a new address, and moves on to another") {
     scene.finish();
 }
 
+TEST_CASE("damaged messages, and changes that cross, leave nothing behind") {
+    for (std::uint64_t seed = 1; seed <= 300; ++seed) {
+        Dice dice(seed);
+        Scene scene({.habits = {.p_cscfs = {good, good},
+                                .challenges = dice.percent(30),
+                                .reliable = dice.percent(50),
+                                .updates_early = dice.percent(50),
+                                .answers_twice = dice.percent(20),
+                                .refresher = "uac"},
+                     .radio = {.delay = 40ms, .jitter = 200ms, .loss_percent = 10},
+                     .has_location = dice.percent(50),
+                     .offer = dice.one_of({Offer::audio, Offer::video, Offer::none})},
+                    seed, false);
+        scene.device.damage_percent = dice.one_of({0U, 10U, 30U});
+        scene.phone.dial();
+        for (int left = 30; left > 0; --left) {
+            scene.device.run(dice.between(0s, dice.percent(20) ? 5s : 300ms));
+            dice.one_of<Event>({[&] { scene.network.refer(dice.percent(20)); },
+                                [&] { scene.network.replace(dice.percent(50)); },
+                                [&] { scene.network.move_audio(); },
+                                [&] { scene.phone.reinvite(); },
+                                [&] {
+                                    scene.change_address(dice.one_of({0s, 1s}));
+                                },
+                                [&] { scene.network.call_back(); }})();
+        }
+        scene.device.run(Scene::kSettlingTime);
+        scene.device.hang_up();
+        scene.device.run(32min);
+        CAPTURE(seed);
+        REQUIRE(scene.device.resources() == 0);
+        REQUIRE_FALSE(scene.device.has_work());
+    }
+}
+
 }  // namespace
 }  // namespace hrpd_sos::simulation

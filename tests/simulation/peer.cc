@@ -43,7 +43,7 @@ std::string Voice::offer(const std::string& protocol, const std::string& rest) {
 std::string Voice::answer(const std::string& sdp) {
     take(sdp);
     Voice chosen{.own = own, .codecs = {codec}, .version = version++};
-    return chosen.offer(words_after(sdp, "m=audio ").at(1),
+    return chosen.offer(sdp.find("RTP/AVPF") != std::string::npos ? "RTP/AVPF" : "RTP/AVP",
                         std::string(far_end_listens ? "" : "a=recvonly\r\n") +
                             (count_sections(sdp) > 1 ? "m=video 0 RTP/AVP 96\r\n" : ""));
 }
@@ -59,7 +59,7 @@ bool Voice::take(const std::string& sdp) {
     if (common == audio.end()) {
         return false;
     }
-    far = {address(place.front()), *parse_port(audio.front())};
+    far = {address(place.front()), parse_port(audio.front()).value_or(0)};
     codec = *common;
     far_end_listens = sdp.find("a=sendonly") == std::string::npos;
     return true;

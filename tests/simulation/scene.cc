@@ -59,7 +59,8 @@ void Scene::check_call() {
     if (is_talking() && !has_audio()) {
         world.complain("an answered call lacks a media path");
     }
-    if (network.count(Network::State::talking) + ringing > 1) {
+    // Without a link there is no way to end one.
+    if (device.own_address() && network.count(Network::State::talking) + ringing > 1) {
         world.complain("more than one PSAP dialog has survived");
     }
 }
