@@ -84,7 +84,8 @@ def sip_messages() -> list[bytes]:
                 compose("SIP/2.0 380 A", *headers, body=xml,
                         content_type="application/3gpp-ims+xml"),
                 compose("SIP/2.0 401 A", *headers,
-                        'WWW-Authenticate: Digest realm="a", nonce="b", qop="auth"')))]
+                        'WWW-Authenticate: Digest realm="a", nonce="b", qop="auth"',
+                        'WWW-Authenticate: Digest nonce="b", algorithm=SHA-256-sess')))]
 
 
 def seeds() -> dict[str, list[bytes]]:

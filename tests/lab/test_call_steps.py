@@ -81,6 +81,9 @@ def test_a_bad_entry_is_refused_by_name(lab):
             ({**SILENCE, "status": 200}, '"status" must be 0 for silence, or a failure'),
             ({**SILENCE, "status": 2**64 - 1}, '"status" must be 0'),
             ({**SILENCE, "action": 1}, '"action" must be a string'),
+            ({**SILENCE, "round": 101}, '"round" must be an integer from 0 to 100'),
+            ({**SILENCE, "located": 1}, '"located" must be true or false'),
+            ({**SILENCE, "elapsed": -1}, '"elapsed" must be a number of seconds'),
             ({**SILENCE, "reason": "x"}, '"reason" is unknown')]:
         with pytest.raises(VarlinkError) as refusal:
             daemon.call("Prepare", dialled="112", tried=[SILENCE, entry])
@@ -92,6 +95,21 @@ def test_a_bad_entry_is_refused_by_name(lab):
         daemon.call("Plan", dialled="112", tried=[SILENCE] * 101)
     result = daemon.cli("plan", "112", "--tried", "{address}")
     assert (result.returncode, "--tried" in result.stderr) == (2, True)
+
+
+def test_rounds_and_plain_audio_come_only_to_a_client_that_asks(lab):
+    daemon, _ = served(lab)
+    refusals = [{**SILENCE, "address": address, "transport": transport, "registration": "none",
+                 "request": "invite", "status": 503, "retry_after": 5, "elapsed": 1.5}
+                for address in ("192.0.2.5", "192.0.2.6") for transport in ("udp", "tcp")]
+    assert daemon.call("Plan", dialled="112", tried=refusals)["exhausted"]
+    plan = daemon.cli_json("plan", "112", "--elapsed", "2", "--tried", json.dumps(refusals))
+    assert (plan["round"], plan["delay"]) == (1, 4.5)
+    assert daemon.call("Plan", dialled="112", tried=refusals, elapsed=31)["exhausted"]
+
+    refusal = json.dumps({**SILENCE, "request": "invite", "status": 488})
+    assert not daemon.cli_json("plan", "112", "--tried", refusal)["plain_audio"]
+    assert "plain audio" in daemon.cli("plan", "112", "--extra-media", "--tried", refusal).stdout
 
 
 def test_the_timers_can_be_configured(lab):

@@ -17,7 +17,7 @@ def test_the_conformance_table_names_tests_that_exist():
 
     rows = "".join(re.findall(r"^\|.*", text_of("docs/conformance.md"), re.MULTILINE))
     lab_tests, cases = re.findall(r"`(\w+_\w+)`", rows), re.findall(r'"(.+?)"', rows)
-    lab_source, unit_source = text_of("tests/*/test_*.py"), text_of("tests/unit/*/*.cc")
+    lab_source, unit_source = text_of("tests/*/test_*.py"), text_of("tests/**/*_test.cc")
     assert lab_tests and cases
     assert [name for name in lab_tests if f"def test_{name}(" not in lab_source] == []
     assert [name for name in cases if f'"{name}"' not in unit_source] == []
@@ -29,7 +29,7 @@ def test_links_lead_somewhere():
         return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
     broken = []
-    for page in [REPOSITORY / "README.md", *REPOSITORY.glob("docs/*.md")]:
+    for page in [REPOSITORY / "README.md", *REPOSITORY.glob("docs/**/*.md")]:
         for path, anchor in re.findall(r"\]\(([\w./-]*)#?([\w-]*)\)", page.read_text()):
             target = page.parent / path if path else page
             if not target.exists() or (anchor and anchor not in anchors(target)):
