@@ -30,11 +30,32 @@ lint_mypy() {
         MYPYPATH=tests xargs -0 mypy --strict --cache-dir build-lint/mypy-cache
 }
 
+# to_tidy prints the C++ sources, each ended by NUL. With LINT_SINCE, they are only those that have
+# changed since that commit, or include a header that has.
+to_tidy() {
+    local changed=()
+    if [[ -z ${LINT_SINCE:-} ]] || ! git diff --quiet "$LINT_SINCE" -- '*.clang-tidy'; then
+        sources '*.cc'
+        return
+    fi
+    mapfile -t changed < <(git diff --name-only "$LINT_SINCE" -- '*.h' '*.cc' &&
+        git ls-files --others --exclude-standard -- '*.h' '*.cc')
+    local file includers
+    for file in "${changed[@]}"; do
+        includers=$(git grep -lF --untracked "#include \"$file\"" -- '*.cc' || true)
+        if [[ $file == *.h && -f $file && -z $includers ]]; then
+            # Only headers include it, so any source of its folder may be the one to show it.
+            includers=$(git ls-files -- ":(glob)$(dirname "$file")/*.cc")
+        fi
+        printf '%s\n' "$file" "$includers"
+    done | sort -u | grep -Fxf <(sources '*.cc' | tr '\0' '\n') | tr '\n' '\0' || true
+}
+
 # Earlier releases match every check against the system's headers, which takes three times as long.
 lint_tidy() {
     # A folder of its own, so that this can run beside a build.
     configure build-lint -DBUILD_TESTING=ON &&
-        sources '*.cc' | xargs -0r -n 1 -P "$jobs" clang-tidy-22 -p build-lint --quiet \
+        to_tidy | xargs -0r -n 1 -P "$jobs" clang-tidy-22 -p build-lint --quiet \
             --extra-arg=-Wno-unknown-warning-option 2>&1 | sed '/^[0-9]* warnings* generated\.$/d'
 }
 
