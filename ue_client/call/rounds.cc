@@ -97,6 +97,13 @@ std::optional<Round> plan_round(unsigned number, std::span<const Failure> tried,
             round.left_out.push_back(host);
         }
     }
+    // The first round has tried each kind of call. In a later one, a host's wish is kept at once.
+    for (const Failure& failure : tried) {
+        if (number > 0 && failure.round == number && failure.retry_after && failure.hop &&
+            failure.request == SipRequest::invite) {
+            round.left_out.push_back(failure.hop->address);
+        }
+    }
     return round;
 }
 

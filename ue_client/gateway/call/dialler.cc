@@ -67,6 +67,12 @@ void Dialler::ask() {
     wait();
     state_ = State::asking;
     question_.elapsed = context_.now() - started_;
+    if (auto& tried = question_.tried; tried.size() > kMaxTried / 2) {
+        // The daemon's limit must not end the rounds early. It can learn again what is dropped.
+        const unsigned round = std::ranges::max(tried, {}, &Failure::round).round;
+        std::erase_if(tried,
+                      [&](const Failure& old) { return old.round + 1 < round && !old.service; });
+    }
     answer_ = context_.host.ask(question_, [this](const auto& step) { take_step(step); });
 }
 
