@@ -158,6 +158,28 @@ TEST_CASE("the phone notices nothing of a bridge or a new address") {
     scene.finish();
 }
 
+TEST_CASE("a caller whom the PSAP has left waits for the bridge, at a new address too") {
+    Checked scene({.habits = {.bridge_rings_for = 3min}});
+    scene.place_call();
+    scene.device.run(5s);
+    scene.network.refer(true);
+    scene.device.run(5s);
+    if (GENERATE(false, true)) {
+        scene.change_address(2s);
+    }
+    scene.device.run(4min);
+    CHECK(scene.has_audio());
+    scene.finish();
+}
+
+TEST_CASE("many P-CSCFs that ask for pauses do not use up the steps of a call") {
+    Checked scene(
+        {.habits = {.p_cscfs = std::vector(8, good), .overloaded_for = 25s, .longest_pause = 1s},
+         .has_location = true});
+    CHECK(scene.place_call() == 200);
+    scene.finish();
+}
+
 TEST_CASE("a bridge with another codec is offered to the phone") {
     Checked scene({.habits = {.bridge_codec = "8"}});
     scene.place_call();

@@ -165,8 +165,9 @@ std::optional<Message> Network::refusal_of(const Request& invite) {
     }
     if (const Duration left = started_ + habits_.overloaded_for - world.now(); left > 0s) {
         Message made = refusal(503);
-        made.add("Retry-After",
-                 std::to_string(std::chrono::ceil<std::chrono::seconds>(left).count()));
+        made.add("Retry-After", std::to_string(std::chrono::ceil<std::chrono::seconds>(
+                                                   std::min(left, habits_.longest_pause))
+                                                   .count()));
         return made;
     }
     const auto flow = registered_.find(invite->path.peer.address);

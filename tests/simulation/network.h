@@ -44,6 +44,7 @@ struct Habits {
     bool challenges = false;
     /// Until then each INVITE gets 503 with Retry-After.
     Duration overloaded_for{};
+    Duration longest_pause = 1min;
 
     /// It insists on 100rel, and its 200 has no SDP.
     bool reliable = false;
@@ -58,6 +59,7 @@ struct Habits {
     std::string refresher;
     bool takes_update = false;
     std::string bridge_codec = "0";
+    Duration bridge_rings_for = 1s;
 };
 
 class Network : public Peer {

@@ -97,7 +97,8 @@ void Network::queue(Call& call) {
         transmit(path, response(invite, 183, "tone", tone.offer()).to_text());
     }
     if (habits_.rings_for || invite->request.uri.starts_with("sip:bridge")) {
-        world.after(invite->request.uri.starts_with("sip:bridge") ? 1s : *habits_.rings_for,
+        world.after(invite->request.uri.starts_with("sip:bridge") ? habits_.bridge_rings_for
+                                                                  : *habits_.rings_for,
                     [this, &call] { answer(call); });
     }
 }

@@ -139,6 +139,9 @@ void Call::on_lines_changed() {
     }
     handover_ = std::make_unique<Handover>(context_, *network, [this](bool moved) {
         handover_.reset();
+        if (moved && transfer_) {
+            transfer_->follow(*leg(Side::network));
+        }
         if (moved) {
             return align(Side::phone, kMaxAlignments);
         }
@@ -293,8 +296,9 @@ void Call::take_refer(const Request& request) {
 void Call::on_leg_end(Side side) {
     // A PSAP may leave as soon as its REFER has been accepted.
     if (side == Side::phone || !transfer_ || transfer_->state() != Transfer::State::inviting) {
-        hang_up();
+        return hang_up();
     }
+    transfer_->stand_alone(leg(Side::phone)->media());
 }
 
 void Call::align(Side side, unsigned tries_left) {

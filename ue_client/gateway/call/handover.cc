@@ -34,7 +34,7 @@ void Handover::on_lines_changed() {
 
 void Handover::advance() {
     const Lease line = context_.lines.standing_for(*home_);
-    if (!line || leg_.state() == Leg::State::ended) {
+    if (!line) {
         return;
     }
     if (line == home_ && tries_ == 0) {
@@ -54,6 +54,10 @@ void Handover::invite(const Lease& line) {
         return;
     }
     leg_.move_to(line, flows.at(tries_++ % flows.size()));
+    if (leg_.state() == Leg::State::ended) {
+        // Only a transfer is left, which follows the leg.
+        return notify(on_outcome_, true);
+    }
     state_ = State::inviting;
     next_try_.clear();
     if (flows.size() > 1) {

@@ -40,41 +40,68 @@ Transfer::Transfer(const Context& context, const Leg& leg, ServerTransaction& re
       referrer_(leg.dialog()),
       id_(refer.message().sequence),
       handlers_(std::move(handlers)),
-      time_limit_(context.agenda(), [this] { state_ == State::inviting ? fail(408) : stop(); }) {
+      streams_(resumed(offer)),
+      plain_audio_(!has_extra_media(leg.media().theirs())),
+      time_limit_(context.agenda(), [this] { on_time_limit(); }) {
     auto invite = invite_for(refer.message());
     if (!invite) {
         refer.respond(400, invite.error().message);
         return;
     }
-    const Flow flow = referrer_->flow();
+    invite_ = *std::move(invite);
     const Address ourselves = Address::parse(referrer_->local().text);
-    invite->from = {std::string(trim(fmt::format("{} <{}>", ourselves.name, ourselves.uri)))};
-    invite->add("Route", "<sip:" + flow.remote.to_string() + ";lr>");
-    if (const auto& registration = leg.line()->registration;
-        registration && referrer_->introduction().named) {
-        for (const std::string& route : registration->service_route()) {
-            invite->add("Route", route);
-        }
-    }
-    log::info("the network refers the call to {}", invite->uri);
-    invitation_ = std::make_unique<Invitation>(context, flow, *std::move(invite),
-                                               referrer_->introduction(), leg.line());
+    invite_.from = {std::string(trim(fmt::format("{} <{}>", ourselves.name, ourselves.uri)))};
+    std::erase_if(streams_.media, [&](const MediaDescription& media) {
+        return leg.media().theirs().stream(media.key) == nullptr;
+    });
+    log::info("the network refers the call to {}", invite_.uri);
     refer.respond(referrer_->response(refer.message(), 202));
     state_ = State::inviting;
     report(100, {});
-    // Only the streams that are in use, and not on hold, as a PSAP may have put them.
-    SessionDescription streams = resumed(offer);
-    std::erase_if(streams.media, [&](const MediaDescription& media) {
-        return leg.media().theirs().stream(media.key) == nullptr;
-    });
-    if (!has_extra_media(leg.media().theirs())) {
+    follow(leg);
+}
+
+void Transfer::follow(const Leg& leg) {
+    const Flow flow = referrer_->flow();
+    if (state_ != State::inviting || std::exchange(port_, flow.port.id) == flow.port.id) {
+        return;
+    }
+    Message invite = invite_;
+    invite.add("Route", "<sip:" + flow.remote.to_string() + ";lr>");
+    if (const auto& registration = leg.line()->registration;
+        registration && referrer_->introduction().named) {
+        for (const std::string& route : registration->service_route()) {
+            invite.add("Route", route);
+        }
+    }
+    invitation_ = std::make_unique<Invitation>(context_, flow, std::move(invite),
+                                               referrer_->introduction(), leg.line());
+    if (plain_audio_) {
         invitation_->media().keep_to_plain_audio();
     }
+    if (phone_ != nullptr) {
+        stand_alone(*phone_);
+    }
+    is_heard_ = false;
     const auto sent = invitation_->send(
-        &streams,
-        {.on_answer = [this](auto answered) { on_answer(std::move(answered)); },
+        &streams_,
+        {.on_progress = [this](unsigned) { is_heard_ = true; },
+         .on_answer = [this](auto answered) { on_answer(std::move(answered)); },
          .on_failure = [this](const auto& response) { fail(response ? response->status : 408); }});
     time_limit_.set(sent ? kTimeLimit : Duration());
+}
+
+void Transfer::stand_alone(MediaEnd& phone) {
+    phone_ = &phone;
+    phone.join(invitation_->media());
+}
+
+void Transfer::on_time_limit() {
+    if (state_ != State::inviting) {
+        stop();
+    } else if (phone_ == nullptr || !is_heard_) {
+        fail(408);
+    }
 }
 
 void Transfer::stop() {

@@ -33,11 +33,17 @@ public:
              const SessionDescription& offer, Handlers handlers);
 
     State state() const { return state_; }
+    /// Starts the INVITE again if the referrer's leg has moved to another address.
+    void follow(const Leg& leg);
+    /// For the state `inviting`, when the referrer has left. The phone, which must outlive this,
+    /// then hears the new party's early media, and waits for it without limit.
+    void stand_alone(MediaEnd& phone);
     /// Ends whatever it still has.
     void stop();
 
 private:
     void on_answer(std::unique_ptr<Leg> leg);
+    void on_time_limit();
     void fail(unsigned status);
     void report(unsigned status, Observer observer);
 
@@ -46,6 +52,13 @@ private:
     std::uint32_t id_;
     Handlers handlers_;
     State state_ = State::over;
+    Message invite_;
+    /// Only those that are in use, and not on hold, as a PSAP may have put them.
+    SessionDescription streams_;
+    bool plain_audio_;
+    PortId port_{};
+    bool is_heard_ = false;
+    MediaEnd* phone_ = nullptr;
     std::unique_ptr<Invitation> invitation_;
     std::unique_ptr<Leg> former_;
     Alarm time_limit_;
