@@ -132,7 +132,8 @@ def test_only_a_p_cscf_of_the_call_moves_it_to_a_bridge(lab):
     replaces = (f"Replaces: {second.call_id};to-tag={second.remote.rpartition('=')[2]}"
                 f";from-tag={second.local.rpartition('=')[2]}")
     for sender, header, status in ((stranger, replaces, 403), (p_cscf, replaces + "x", 481),
-                                   (p_cscf, replaces + ";early-only", 486), (p_cscf, replaces, 200)):
+                                   (p_cscf, replaces + ";early-only", 486),
+                                   (p_cscf, replaces, 200)):
         taker = sender.invite(invite.contact, invite.source, p_cscf.sdp(), header)
         assert taker.final().kind == f"{status} INVITE"
     assert second.expect("BYE") and is_heard(scene, p_cscf, 2)

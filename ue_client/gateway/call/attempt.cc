@@ -230,7 +230,10 @@ void Attempt::await(std::optional<Flow> probed) {
     if (state_ != State::connecting) {
         hopeful_until_ = context_.now() + step_.timers.setup / 2;
     }
-    probe_ = std::make_unique<Probe>(context_, step_, probed, [this] { on_silence(true); });
+    const Callback keep_connection = [this] { has_old_connection_ = false; };
+    probe_ = std::make_unique<Probe>(
+        context_, step_, probed, [this] { on_silence(true); },
+        has_old_connection_ ? keep_connection : nullptr);
 }
 
 void Attempt::stop_waiting() {
@@ -275,7 +278,7 @@ bool Attempt::drop_hints(unsigned status) {
         registration_->doubt();
     }
     if (old_connection) {
-        context_.host.disconnect(flow_);
+        context_.stack.replace_connection(flow_);
     }
     return old_registration || old_connection;
 }

@@ -5,14 +5,15 @@
 namespace hrpd_sos::gateway {
 
 Probe::Probe(const Context& context, const PlannedStep& step, std::optional<Flow> own,
-             Callback on_dead)
+             Callback on_dead, Callback on_alive)
     : context_(context),
       standby_(step.standby),
       own_(own),
-      pause_(step.timers.response / 6),
+      on_alive_(std::move(on_alive)),
+      pause_(step.timers.response / 8),
       sender_(context.agenda(), [this] { send_all(); }),
       verdict_(context.agenda(), std::move(on_dead)) {
-    if (!standby_.empty()) {
+    if (!standby_.empty() || on_alive_) {
         sender_.set(pause_);
     }
 }
@@ -23,6 +24,7 @@ void Probe::send_all() {
         send(*own_, [this] {
             errands_.clear();
             verdict_.clear();
+            notify(on_alive_);
         });
     }
     for (const NextHop& hop : standby_) {

@@ -8,14 +8,15 @@
 
 namespace hrpd_sos::gateway {
 
-/// It starts with a request. After a sixth of the request's timeout, it sends an OPTIONS that no
+/// It starts with a request. After an eighth of the request's timeout, it sends an OPTIONS that no
 /// proxy passes on to that P-CSCF and to each standby. If only a standby responds, and that takes
-/// as long again, the P-CSCF is dead. It never says so before a third of the timeout.
+/// as long again, the P-CSCF is dead. It never says so before a quarter of the timeout.
 class Probe {
 public:
-    /// `own` is nothing if there is no way to ask it. `on_dead` may destroy the probe.
+    /// `own` is nothing if there is no way to ask it. `on_dead` may destroy the probe. With no
+    /// standby, nothing is sent unless there is an `on_alive`.
     Probe(const Context& context, const PlannedStep& step, std::optional<Flow> own,
-          Callback on_dead);
+          Callback on_dead, Callback on_alive);
 
 private:
     void send_all();
@@ -25,6 +26,7 @@ private:
     Context context_;
     std::vector<NextHop> standby_;
     std::optional<Flow> own_;
+    Callback on_alive_;
     Duration pause_;
     TimePoint sent_;
     std::vector<Lease> lines_;

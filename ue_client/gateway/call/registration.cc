@@ -113,7 +113,7 @@ void EmergencyRegistration::on_response(const std::optional<Message>& response) 
     pause_after_failure_ = state_ == State::registered ? Duration()
                                                        : std::clamp(2 * pause_after_failure_,
                                                                     kShortestPause, kLongestPause);
-    renewal_.set(std::max(Duration(lifetime) / 2, pause_after_failure_));
+    renewal_.set(std::max({Duration(lifetime) / 2, pause_after_failure_, kShortestPause}));
     notify(std::exchange(observer_, {}).on_response, response);
 }
 

@@ -149,6 +149,16 @@ Claim Stack::connect(const Flow& flow, std::function<void(bool)> on_outcome) {
     return waiter;
 }
 
+void Stack::replace_connection(const Flow& flow) {
+    wire.disconnect(flow);
+    for (const auto& [key, transaction] : clients_) {
+        if (transaction->flow().is_same_as(flow) &&
+            transaction->state() == ClientTransaction::State::proceeding) {
+            transaction->on_broken();
+        }
+    }
+}
+
 void Stack::receive_request(Message request, const Flow& flow) {
     const Request invite = find(servers_, server_key(request, "INVITE", flow));
     const Recipient& recipient = recipient_of(request, flow.side());
