@@ -30,8 +30,9 @@ void check_sip(std::string_view text) {
     const auto [message, fault, via_port, symmetric] = parse_message(text, {});
     const std::string refusal = response_to(message, 400).to_text();
     require(refusal.find("\r\n\r\n") + 4 == refusal.size(), "no echoed value ends the headers");
-    if (!fault &&
-        printable(message.call_id + message.from.text) == message.call_id + message.from.text) {
+    // A control character becomes a space.
+    if (const std::string names = message.call_id + message.from.text + message.method;
+        !fault && printable(names) == names) {
         const Message echo = parse_message(refusal, {}).message;
         require(echo.call_id == message.call_id && echo.from.text == message.from.text &&
                     echo.sequence == message.sequence,
