@@ -278,7 +278,7 @@ void Dialler::on_failure(Attempt& attempt, std::optional<Failure> failure) {
     turn_from(attempt);
     if (failure && question_.tried.size() < kMaxTried) {
         failure->elapsed = context_.now() - started_;
-        question_.tried.push_back(*std::move(failure));
+        question_.tried.push_back(*failure);
     }
     if (failure || state_ == State::waiting) {
         advance();
