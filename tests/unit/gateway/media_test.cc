@@ -61,9 +61,10 @@ TEST_CASE("untidy SDP is understood") {
     }
 }
 
-TEST_CASE("a lone CR hides no line in one that crosses") {
+TEST_CASE("no control character crosses") {
     const auto session = good(SessionDescription::parse(
-        "v=0\r\nc=IN IP4 192.0.2.20\r\nm=audio 6000 RTP/AVP 0\r\na=ptime:20\ro=x\r\n"));
+        "v=0\r\nc=IN IP4 192.0.2.20\r\nm=audio 6000 RTP/AVP 0 \f\r1\r\na=ptime:20\ro=x\r\n"));
+    CHECK(session.media.at(0).formats == std::vector<std::string>{"0"});
     CHECK(session.media.at(0).lines == std::vector<std::string>{"a=ptime:20"});
 }
 

@@ -18,6 +18,10 @@ constexpr std::array kPassingAttributes{"rtpmap"sv,  "fmtp"sv,      "ptime"sv,  
 /// By Direction.
 constexpr std::array kDirections{"a=sendrecv"sv, "a=sendonly"sv, "a=recvonly"sv, "a=inactive"sv};
 
+bool is_control(unsigned char c) {
+    return c < ' ' && c != '\t';
+}
+
 Lines words_of(std::string_view text) {
     Lines words = split(text, ' ');
     std::erase(words, "");
@@ -29,12 +33,14 @@ Lines words_of(std::string_view text) {
 std::vector<Lines> sections_of(std::string_view text) {
     std::vector<Lines> sections(1);
     for (const std::string_view untrimmed : split(text.substr(0, text.find('\0')), '\n')) {
-        const std::string_view line = trim(untrimmed);
+        // Another reader might take a control character, such as a lone CR, for the end of a line.
+        const std::string_view whole = trim(untrimmed);
+        const std::string_view line =
+            trim({whole.begin(), std::ranges::find_if(whole, is_control)});
         if (line.starts_with("m=")) {
             sections.emplace_back();
         }
-        // Another reader might take a lone CR for the start of a line.
-        sections.back().push_back(line.substr(0, line.find('\r')));
+        sections.back().push_back(line);
     }
     return sections;
 }
