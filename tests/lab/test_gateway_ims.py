@@ -27,17 +27,17 @@ class ImsNetwork(ShippedNetwork):
         self.daemon.wait_for_link(family)
         self.phone = SipPeer(self.ue, "127.0.0.1", 5070)
         self.phone_audio = ToneEndpoint(self.ue, "127.0.0.1", 4000, PHONE_TONE)
-        self._registrations = 0
+        self._registrations = self._invites = 0
 
     def next_invite(self):
         """At the PSAP. The registrar accepts as many registrations as come before it."""
-        earlier = self.psap.kinds().count("INVITE")
+        self._invites += 1
 
         def rings():
             while self._registrations < self.registrar.kinds().count("REGISTER"):
                 self.accept_registration()
                 self._registrations += 1
-            return self.psap.kinds().count("INVITE") > earlier
+            return self.psap.kinds().count("INVITE") >= self._invites
 
         wait_until(rings, "an INVITE at the PSAP")
         return self.psap.expect("INVITE")
