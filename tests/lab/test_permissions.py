@@ -15,7 +15,7 @@ USER, OWN_GROUP, TRUSTED_GROUP, OTHER_GROUP = 4000, 4000, 4001, 4002
 MEID = "A04B0D5602A7E3"
 
 OPEN = [("GetStatus", {}), ("GetNumbers", {}), ("Classify", {"dialled": "112"}),
-        ("Plan", {"dialled": "112"}), ("org.varlink.service.GetInfo", {})]
+        ("Plan", {"dialled": "112"}), ("GetAccessNetwork", {}), ("org.varlink.service.GetInfo", {})]
 
 
 @pytest.fixture
