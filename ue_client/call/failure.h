@@ -75,7 +75,7 @@ struct CallRequest {
     bool registered = true;
     /// The client would offer video, text or RTP feedback, and can do without.
     bool has_extra_media = false;
-    /// Since the caller dialled. Only a client that tells gets further rounds.
+    /// Since the caller dialled. Only a client that tells gets further rounds, and a standby.
     std::optional<Duration> elapsed;
     /// Oldest first.
     std::vector<Failure> tried;

@@ -335,7 +335,7 @@ std::optional<Step> step_in_round(unsigned number, const Round& round,
                 .round = number,
                 .delay = round.pause,
                 .timeout = timeout_of(choice, now, timers),
-                .standby = standby_for(choice, now.hops)};
+                .standby = call.elapsed ? standby_for(choice, now.hops) : std::vector<NextHop>()};
 }
 
 }  // namespace

@@ -387,6 +387,8 @@ TEST_CASE_METHOD(Client, "the standby has one target of each host that has not b
         }
         return hosts;
     };
+    CHECK(standby() == Steps{});
+    request.elapsed = 0s;
     CHECK(standby() == Steps{"192.0.2.6", "192.0.2.99"});
     fail(kRegister, kSilence);
     CHECK(standby() == Steps{"192.0.2.99"});
