@@ -34,7 +34,9 @@ lint_mypy() {
 # changed since that commit, or include a header that has.
 to_tidy() {
     local changed=()
-    if [[ -z ${LINT_SINCE:-} ]] || ! git diff --quiet "$LINT_SINCE" -- '*.clang-tidy'; then
+    # Changed checks are for every file. Those of a new folder are only for its files, which are new.
+    if [[ -z ${LINT_SINCE:-} ]] ||
+        ! git diff --quiet --diff-filter=a "$LINT_SINCE" -- '*.clang-tidy'; then
         sources '*.cc'
         return
     fi
