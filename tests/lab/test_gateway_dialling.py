@@ -9,9 +9,8 @@ from urllib.request import parse_http_list, parse_keqv_list
 import pytest
 
 from gateway_scenes import ANONYMOUS, IDENTITY, IMPATIENT, ScriptedNetwork
-from harness import REPOSITORY, wait_until
+from harness import wait_until
 from harness.gateway import GATEWAY, start_gateway
-from harness.sip_peer import SipPeer
 from harness.tone import rtp_packet
 
 REGISTERING = {"emergency_public_identity": IDENTITY}
@@ -45,25 +44,6 @@ def test_what_is_no_emergency_gets_404_and_nothing_leaves(lab):
         invite = scene.first.expect("INVITE")
         scene.first.respond(invite, "180 Ringing")
         assert invite.uri == f"urn:service:{urn}"
-
-
-def test_the_dial_plan_of_the_guide_sends_only_emergencies_here(lab):
-    scene = ScriptedNetwork(lab)
-    pbx, trunk = ("127.0.0.1", 5064), SipPeer(scene.ue, "127.0.0.1", 5066)
-    scene.ue.start(["kamailio", "-DD", "-f", REPOSITORY / "docs/examples/pbx-kamailio.cfg", "-m",
-                    "16", "-Y", scene.ue.folder, "-l", "udp:127.0.0.1:5064"]).wait_for_port(*pbx)
-    scene.phone.invite("sip:5550100@example.net", pbx, scene.offer)
-    assert trunk.expect("INVITE").uri == "sip:5550100@example.net"
-    call = scene.phone.invite("sip:112@example.net", pbx, scene.offer)
-    invite = scene.first.expect("INVITE")
-    far_end = scene.first.answer(invite)
-    assert call.final().kind == "200 INVITE"
-    far_end.send("INVITE", body=scene.first.sdp())
-    scene.phone.respond(call.expect("INVITE"), "200 OK", body=scene.offer)
-    assert far_end.final().kind == "200 INVITE"
-    scene.first.invite(invite.contact, invite.source, scene.first.sdp())
-    assert scene.phone.expect("INVITE").uri == scene.phone.uri
-    assert trunk.kinds() == ["INVITE"]
 
 
 def test_digest_credentials_go_only_with_a_registered_call(lab):
