@@ -4,6 +4,7 @@ import json
 import signal
 
 from harness import VISITED, Daemon, EthernetNetwork
+from harness.modem_manager import python_module
 from numbers_support import NO_CARD, event, extra_numbers, number_list, urn_of
 
 USA = {"*911", "#911"}
@@ -98,3 +99,15 @@ def test_a_state_file_of_the_first_release_gives_its_card_and_its_country(lab):
     assert extra_numbers(daemon) == {"999"}
     assert daemon.call("Classify", dialled="112")["sources"] == ["sim", "built-in"]
     assert urn_of(daemon, "112") == "urn:service:sos"
+
+
+def test_the_prefixes_are_libphonenumber_s_calling_codes_and_those_configured(lab):
+    daemon = Daemon(lab.host("ue"), {"dial_prefixes": ["9"]})
+    assert {code for code in range(1000) if routing_of(daemon, f"+{code}112")} == set(
+        python_module("phonenumbers").COUNTRY_CODE_TO_REGION_CODE)
+    assert daemon.call("Plan", dialled="9911")["number"] == "911"
+
+    daemon.configure({})
+    daemon.process.send_signal(signal.SIGHUP)
+    daemon.process.wait_for_line("reloaded")
+    assert routing_of(daemon, "9911") is None

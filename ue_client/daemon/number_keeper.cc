@@ -53,6 +53,7 @@ NumberKeeper::NumberKeeper(EventLoop& loop, MethodTable& methods, StateFile& sta
 void NumberKeeper::configure(const NumberSettings& settings) {
     store_.configure(settings.configured);
     store_.use_country_table(settings.country_numbers);
+    store_.set_dial_prefixes(settings.dial_prefixes);
     for (const ConfiguredNumber& entry : settings.configured) {
         if (entry.routing == NumberRouting::normal && is_always_emergency(entry.number.digits)) {
             log::warning("emergency_numbers: {} is always an emergency, whatever its routing",

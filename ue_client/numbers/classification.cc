@@ -6,6 +6,7 @@
 #include <map>
 
 #include "ue_client/numbers/dialled.h"
+#include "ue_client/numbers/prefixes.h"
 
 namespace hrpd_sos {
 namespace {
@@ -74,8 +75,15 @@ Classification classify(const NumberStore& store, std::string_view dialled) {
     if (parsed.urn) {
         return classify_urn(*parsed.urn);
     }
-    Classification result = look_up(store, parsed.number, NumberRouting::emergency);
-    return result.emergency() ? result : look_up(store, parsed.number, NumberRouting::normal);
+    const std::string number = parsed.number.value_or("");
+    std::vector<std::string> readings = without_a_prefix(number, store.dial_prefixes());
+    readings.insert(readings.begin(), number);
+    for (const std::string& digits : readings) {
+        if (auto result = look_up(store, digits, NumberRouting::emergency); result.emergency()) {
+            return result;
+        }
+    }
+    return look_up(store, parsed.number, NumberRouting::normal);
 }
 
 std::optional<Classification> classify_without_store(std::string_view dialled) {

@@ -12,7 +12,8 @@
 namespace hrpd_sos {
 
 struct Classification {
-    /// What was compared with the lists. Nothing for a URN, and for text that is no number.
+    /// What was compared with the lists, which for an emergency has lost any prefix. Nothing for a
+    /// URN, and for text that is no number.
     std::optional<std::string> number;
     /// From the first source. It means nothing if there is none.
     Service service;

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -87,6 +88,9 @@ public:
 
     void configure(std::vector<ConfiguredNumber> numbers) { configured_ = std::move(numbers); }
     void use_country_table(bool use) { uses_country_table_ = use; }
+    void set_dial_prefixes(std::vector<std::string> prefixes) {
+        dial_prefixes_ = std::move(prefixes);
+    }
     /// Those of the configuration. They stand in for the card's.
     void set_home_carriers(std::vector<CarrierId> carriers) {
         configured_homes_ = std::move(carriers);
@@ -99,6 +103,8 @@ public:
     bool set_serving_carriers(const std::vector<CarrierId>& of_links);
 
     const NumberState& state() const { return state_; }
+    /// What a caller may dial first, such as the 9 for an outside line.
+    const std::vector<std::string>& dial_prefixes() const { return dial_prefixes_; }
     /// The card's home carrier.
     std::optional<CarrierId> home_carrier() const;
     /// False while there is no card, or while DHCP shows only networks where the list is not valid.
@@ -135,6 +141,7 @@ private:
     std::ptrdiff_t unnamed_links_ = 0;
     std::vector<ConfiguredNumber> configured_;
     std::vector<CarrierId> configured_homes_;
+    std::vector<std::string> dial_prefixes_;
     bool uses_country_table_ = true;
 };
 

@@ -60,7 +60,7 @@ TEST_CASE("What only looks like an emergency number") {
                                             "911west@example.com",
                                             "sip:alice@112",
                                             "sip:1120@example.com",
-                                            "tel:+1911",
+                                            "tel:+911",
                                             "tel:5;ext=112",
                                             "tel:112%",
                                             "mailto:112@example.com",
@@ -84,6 +84,29 @@ TEST_CASE("What only looks like an emergency number") {
         CHECK(verdict(classify(with_card(), dialled)) == "no");
         CHECK(classify_without_store(dialled) == std::nullopt);
     }
+}
+
+TEST_CASE("One prefix may stand before an emergency number") {
+    NumberStore store = with_card({number("10111"), number("9112")});
+    store.set_dial_prefixes({"9", "00"});
+    for (const char* dialled :
+         {"+1911", "+49911", "+353 911", "tel:+7-911", "sip:%2B1911@example.com", "*67911",
+          "*82911", "#31#911", "*31#911", "sip:%2331%23911@example.com", "9911", "00911", "911"}) {
+        CAPTURE(dialled);
+        CHECK(classify(store, dialled) == classify(store, "911"));
+    }
+    CHECK(classify(store, "*6710111").number == "10111");
+    CHECK(classify(store, "9112").number == "9112");
+    CHECK(classify_without_store("+49112") == classify(store, "112"));
+
+    for (const char* dialled :
+         {"+49112345678", "+19115550100", "+491112", "+12911", "+2710111", "+01911", "+999911",
+          "+35911", "49112", "+49113", "*679115", "*68911", "*67", "99911", "*679911", "0911"}) {
+        CAPTURE(dialled);
+        CHECK(verdict(classify(store, dialled)) == "no");
+        CHECK(classify(store, dialled).number == dialled);
+    }
+    CHECK(verdict(classify(with_card(), "9911")) == "no");
 }
 
 TEST_CASE("999 is no emergency with an empty card in no country, and unknown with no store") {

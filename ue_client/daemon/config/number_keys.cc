@@ -42,6 +42,8 @@ void read_numbers(ConfigSection& file, NumberSettings& settings) {
         }
     });
     set_if_present(settings.country_numbers, file.boolean("country_numbers"));
+    set_if_present(settings.dial_prefixes,
+                   file.list("dial_prefixes", parse_number, ConfigSection::BadItem::is_skipped));
     set_if_present(settings.at_port, file.value("at_port", parse_device));
 }
 

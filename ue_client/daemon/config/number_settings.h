@@ -10,6 +10,7 @@ namespace hrpd_sos {
 struct NumberSettings {
     std::vector<ConfiguredNumber> configured;
     bool country_numbers = true;
+    std::vector<std::string> dial_prefixes;
     /// Empty if there is none.
     std::string at_port;
 };
