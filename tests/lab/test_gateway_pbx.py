@@ -74,6 +74,8 @@ def test_the_trunk_gets_what_the_gateway_cannot_place(lab, stopped):
     office = Office(lab)
     (office.gateway if stopped == "gateway" else office.daemon.process).stop()
     calls = {f"sip:{number}@example.net": office.dial(number) for number in ("5550100", "112")}
+    # Kamailio by itself would wait for 30 seconds.
+    wait_until(lambda: office.trunk.kinds().count("INVITE") == 2, "the trunk to get both", 25)
     for _ in calls:
         invite = office.trunk.expect("INVITE")
         office.trunk.accept(invite, office.offer)
