@@ -66,6 +66,7 @@ private:
     std::string token() override { return world_.token(); }
     Result<std::unique_ptr<gateway::MediaPorts>> open_media(const Origin& origin,
                                                             OnPacket on_packet) override;
+    bool is_own(const IpAddress& address) const override { return has(address); }
     Result<Origin> origin_on(const std::string& interface, const IpAddress& address) override;
     Result<gateway::Port> open_port(const Origin& origin) override;
     void close_port(const gateway::Port& port) override { ports_.erase(port.endpoint()); }

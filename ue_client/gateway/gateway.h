@@ -28,6 +28,7 @@ private:
     std::string token() override;
     Result<std::unique_ptr<MediaPorts>> open_media(const Origin& origin,
                                                    OnPacket on_packet) override;
+    bool is_own(const IpAddress& address) const override { return is_own_address(address); }
     Result<Origin> origin_on(const std::string& interface, const IpAddress& address) override;
     Result<Port> open_port(const Origin& origin) override { return open(origin, 0); }
     void close_port(const Port& port) override { ports_.erase(port.id); }

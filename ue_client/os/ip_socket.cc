@@ -109,6 +109,12 @@ Descriptor scratch_socket(const udp::endpoint& endpoint) {
     return Descriptor(socket(endpoint.protocol().family(), SOCK_DGRAM | SOCK_CLOEXEC, 0));
 }
 
+/// Binding is the one way to ask without netlink.
+bool lacks_address(const Descriptor& probe, const udp::endpoint& local) {
+    return bind(probe.get(), local.data(), static_cast<socklen_t>(local.size())) != 0 &&
+           errno == EADDRNOTAVAIL;
+}
+
 bool says_unreachable(const sock_extended_err& error) {
     return (error.ee_origin == SO_EE_ORIGIN_ICMP || error.ee_origin == SO_EE_ORIGIN_ICMP6) &&
            (error.ee_errno == ECONNREFUSED || error.ee_errno == ENOPROTOOPT ||
@@ -139,8 +145,7 @@ OriginState state_of(const Origin& origin) {
         return OriginState::absent;
     }
     set_option(probe.get(), SOL_SOCKET, SO_BINDTOIFINDEX, static_cast<int>(origin.interface));
-    if (bind(probe.get(), local.data(), static_cast<socklen_t>(local.size())) != 0 &&
-        errno == EADDRNOTAVAIL) {
+    if (lacks_address(probe, local)) {
         return OriginState::absent;
     }
     return (request.ifr_flags & IFF_RUNNING) != 0 ? OriginState::usable : OriginState::no_carrier;
@@ -148,6 +153,12 @@ OriginState state_of(const Origin& origin) {
 
 bool is_loopback(const IpAddress& address) {
     return to_asio<udp>({address}).address().is_loopback();
+}
+
+bool is_own_address(const IpAddress& address) {
+    const auto local = to_asio<udp>({address});
+    const Descriptor probe = scratch_socket(local);
+    return probe && !lacks_address(probe, local);
 }
 
 std::optional<IpAddress> source_towards(const Endpoint& remote) {

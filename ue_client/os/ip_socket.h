@@ -21,6 +21,8 @@ enum class OriginState : std::uint8_t { absent, no_carrier, usable };
 OriginState state_of(const Origin& origin);
 
 bool is_loopback(const IpAddress& address);
+/// Whether this host has the address, on any interface.
+bool is_own_address(const IpAddress& address);
 
 /// The address that this host would send from to reach `remote`.
 std::optional<IpAddress> source_towards(const Endpoint& remote);

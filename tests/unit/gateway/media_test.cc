@@ -1,3 +1,4 @@
+#include "common/text.h"
 #include "tests/unit/check.h"
 #include "ue_client/gateway/media/peer.h"
 #include "ue_client/gateway/media/rtcp.h"
@@ -25,6 +26,23 @@ std::vector<std::string> heard(MediaPeer& peer, std::vector<std::string> sources
         return !peer.admit(at(source), TimePoint(time));
     });
     return sources;
+}
+
+/// On a device that has 10.0.0.2 and the loopback addresses.
+MediaPeer phone_at(std::string_view address) {
+    return MediaPeer::phone(good(IpAddress::parse(address)), [](const IpAddress& one) {
+        return one.to_string() == "10.0.0.2" || one.to_string().starts_with("127.");
+    });
+}
+
+std::string destinations(const MediaPeer& peer) {
+    std::vector<std::string> all;
+    for (const auto& one : peer.destinations()) {
+        if (one) {
+            all.push_back(one->to_string());
+        }
+    }
+    return join(all, " ");
 }
 
 TEST_CASE("only the coding of a session crosses") {
@@ -115,17 +133,17 @@ TEST_CASE("the network is heard from anywhere until its own media comes") {
     CHECK(heard(peer, {"192.0.2.9:1", "192.0.2.20:7", "192.0.2.9:1", "192.0.2.20:6000"}) ==
           std::vector<std::string>{"192.0.2.9:1", "192.0.2.20:7", "192.0.2.20:6000"});
     CHECK(heard(peer, {"192.0.2.20:8"}).size() == 1);
-    CHECK(peer.destination() == at("192.0.2.20:6000"));
+    CHECK(destinations(peer) == "192.0.2.20:6000");
     for (const auto* nowhere : {"0.0.0.0:6000", "127.0.0.1:6000", "[2001:db8::1]:6000"}) {
         peer.expect(at(nowhere));
-        CHECK(peer.destination().value_or(Endpoint()) == Endpoint());
+        CHECK(destinations(peer).empty());
     }
 }
 
 TEST_CASE("a source that has fallen silent gives way to another") {
     MediaPeer network = MediaPeer::in_network(Family::ipv4);
     network.expect(at("192.0.2.20:6000"));
-    MediaPeer phone = MediaPeer::phone(at("127.0.0.1:0").address);
+    MediaPeer phone = phone_at("127.0.0.1");
     phone.expect(at("127.0.0.1:4000"));
     for (auto [peer, first, next] : {std::tuple{network, "192.0.2.20:6000", "192.0.2.21:6000"},
                                      {phone, "127.0.0.1:4000", "127.0.0.1:4002"}}) {
@@ -142,23 +160,41 @@ TEST_CASE("a far end that gives no address gets its media where it sends from") 
                     .media.at(0)
                     .rtp);
     heard(peer, {"192.0.2.20:6000"});
-    CHECK(peer.destination() == at("192.0.2.20:6000"));
+    CHECK(destinations(peer) == "192.0.2.20:6000");
 }
 
 TEST_CASE("a phone gets its media where it really is") {
-    MediaPeer peer = MediaPeer::phone(at("127.0.0.1:0").address);
+    MediaPeer peer = phone_at("127.0.0.1");
     peer.expect(at("[fd00::2]:7078"));
-    CHECK(peer.destination() == at("127.0.0.1:7078"));
+    CHECK(destinations(peer) == "127.0.0.1:7078");
     CHECK(heard(peer, {"10.0.0.9:7078", "127.0.0.1:1", "127.0.0.1:2"}) ==
           std::vector<std::string>{"127.0.0.1:1"});
-    CHECK(peer.destination() == at("127.0.0.1:1"));
     CHECK(heard(peer, {"127.0.0.1:7078", "127.0.0.1:1"}) ==
           std::vector<std::string>{"127.0.0.1:7078"});
+    CHECK(destinations(peer) == "127.0.0.1:7078");
+}
 
-    // One that listens where it says, but sends from another port.
-    peer.expect(at("127.0.0.1:4000"));
-    CHECK(heard(peer, {"127.0.0.1:1"}).size() == 1);
-    CHECK(peer.destination() == at("127.0.0.1:4000"));
+TEST_CASE("a phone that sends from another port gets its media at both") {
+    const auto [sip, described, source] = GENERATE(table<std::string, std::string, std::string>(
+        {{"127.0.0.1", "127.0.0.1:4000", "127.0.0.1:1"},
+         {"10.0.0.2", "10.0.0.2:4000", "127.0.0.1:1"},
+         {"10.0.0.1", "192.168.0.7:4000", "10.0.0.1:61000"}}));
+    MediaPeer peer = phone_at(sip);
+    peer.expect(at(described));
+    CHECK(heard(peer, {source}).size() == 1);
+    CHECK(destinations(peer) == described + ' ' + source);
+}
+
+TEST_CASE("only a phone on the device is heard from the device's other addresses") {
+    MediaPeer local = phone_at("10.0.0.2");
+    local.expect(at("10.0.0.2:4000"));
+    CHECK(heard(local, {"10.0.0.1:4000", "127.0.0.1:4000"}) ==
+          std::vector<std::string>{"127.0.0.1:4000"});
+    CHECK(destinations(local) == "127.0.0.1:4000");
+
+    MediaPeer remote = phone_at("10.0.0.1");
+    remote.expect(at("10.0.0.1:4000"));
+    CHECK(heard(remote, {"127.0.0.1:4000", "10.0.0.2:4000"}).empty());
 }
 
 }  // namespace

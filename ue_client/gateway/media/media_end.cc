@@ -148,9 +148,10 @@ Result<> MediaEnd::open_stream(const std::string& key) {
     if (!ports) {
         return ports.error();
     }
-    const MediaPeer peer = flow_.side() == Side::phone
-                               ? MediaPeer::phone(flow_.remote.address)
-                               : MediaPeer::in_network(flow_.port.origin.address.family());
+    const MediaPeer peer =
+        flow_.side() == Side::phone
+            ? MediaPeer::phone(flow_.remote.address, std::bind_front(&MediaWire::is_own, &wire_))
+            : MediaPeer::in_network(flow_.port.origin.address.family());
     streams_.emplace(key, Stream{*std::move(ports), {peer, peer}});
     return {};
 }
@@ -186,9 +187,11 @@ void MediaEnd::relay(const std::string& key, Channel channel, std::string_view p
     }
     const Stream& out = partner_->streams_.at(key);
     const Channel out_channel = kind == PacketKind::rtcp ? Channel::rtcp : Channel::rtp;
-    const auto destination = out.peers.at(static_cast<std::size_t>(out_channel)).destination();
-    if (destination && !packet.empty()) {
-        out.ports->send(out_channel, packet, *destination);
+    for (const auto& destination :
+         out.peers.at(static_cast<std::size_t>(out_channel)).destinations()) {
+        if (destination && !packet.empty()) {
+            out.ports->send(out_channel, packet, *destination);
+        }
     }
 }
 

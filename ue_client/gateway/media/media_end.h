@@ -37,6 +37,7 @@ public:
 
     virtual Result<std::unique_ptr<MediaPorts>> open_media(const Origin& origin,
                                                            OnPacket on_packet) = 0;
+    virtual bool is_own(const IpAddress& address) const = 0;
 };
 
 class MediaEnd {

@@ -31,25 +31,36 @@ bool MediaPeer::admit(const Endpoint& source, TimePoint now) {
     return true;
 }
 
-std::optional<Endpoint> MediaPeer::destination() const {
+MediaPeer::Destinations MediaPeer::destinations() const {
     if (described_.port == 0) {
-        return std::nullopt;
+        return {};
     }
     const IpAddress& address = described_.address;
     const bool usable = address.family() == family_ && !address.is_unspecified();
     if (!phone_) {
         // For a host name in the SDP, the source of the media is the best guess.
-        return usable && address.is_remote_unicast() ? described_ : source_;
+        return {usable && address.is_remote_unicast() ? described_ : source_};
     }
     // A phone may name an address that it does not use: linphonec offers IPv6 over IPv4 loopback.
-    if (source_ && source_->address != address) {
-        return source_;
+    if (source_ && source_->port == described_.port) {
+        return {source_};
     }
-    return Endpoint{usable ? address : *phone_, described_.port};
+    // Nothing tells a NAT that has changed the port from a phone that sends from a second socket.
+    return {Endpoint{usable ? address : *phone_, described_.port}, source_};
+}
+
+bool MediaPeer::is_its_host(const IpAddress& address) const {
+    if (address == described_.address || address == phone_) {
+        return true;
+    }
+    // The kernel picks the source for a phone on the device, whatever address the phone has named.
+    // The present source has passed this test already, which spares each packet the system calls.
+    return phone_ &&
+           ((source_ && address == source_->address) || (is_own_(*phone_) && is_own_(address)));
 }
 
 MediaPeer::Likeness MediaPeer::likeness_of(const Endpoint& source) const {
-    if (source.address != described_.address && source.address != phone_) {
+    if (!is_its_host(source.address)) {
         return Likeness::stranger;
     }
     // A media server may change its source port, as from an announcement to a call taker.

@@ -1,7 +1,9 @@
 // Decides where one port's media goes, and whose packets it takes.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <functional>
 #include <optional>
 
 #include "common/boot_time.h"
@@ -13,27 +15,37 @@ namespace hrpd_sos::gateway {
 /// a likelier one appears, and again when that has fallen silent.
 class MediaPeer {
 public:
+    /// Whether an address is one of the device's own.
+    using IsOwn = std::function<bool(const IpAddress&)>;
+    /// Each packet goes to all that are set.
+    using Destinations = std::array<std::optional<Endpoint>, 2>;
+
     /// A far end in the network, whose media must be of the link's `family`.
-    static MediaPeer in_network(Family family) { return {family, std::nullopt}; }
+    static MediaPeer in_network(Family family) { return {family, std::nullopt, nullptr}; }
     /// A phone whose SIP comes from this address.
-    static MediaPeer phone(const IpAddress& address) { return {address.family(), address}; }
+    static MediaPeer phone(const IpAddress& address, IsOwn is_own) {
+        return {address.family(), address, std::move(is_own)};
+    }
 
     /// From the peer's SDP. A change forgets the sources heard so far.
     void expect(const Endpoint& described);
 
     /// Whether to relay a packet from `source`.
     bool admit(const Endpoint& source, TimePoint now);
-    std::optional<Endpoint> destination() const;
+    Destinations destinations() const;
 
 private:
     enum class Likeness : std::uint8_t { stranger, same_host, same_port };
 
-    MediaPeer(Family family, std::optional<IpAddress> phone) : family_(family), phone_(phone) {}
+    MediaPeer(Family family, std::optional<IpAddress> phone, IsOwn is_own)
+        : family_(family), phone_(phone), is_own_(std::move(is_own)) {}
 
+    bool is_its_host(const IpAddress& address) const;
     Likeness likeness_of(const Endpoint& source) const;
 
     Family family_;
     std::optional<IpAddress> phone_;
+    IsOwn is_own_;
     Endpoint described_;
     Likeness best_ = Likeness::stranger;
     std::optional<Endpoint> source_;
