@@ -23,9 +23,10 @@ public:
     ~Ports() override { device_.media_.erase(own_); }
 
     std::uint16_t number() const override { return own_.port; }
-    void send(gateway::Channel /*channel*/, std::string_view /*packet*/,
-              const Endpoint& destination) override {
+    Result<> send(gateway::Channel /*channel*/, std::string_view /*packet*/,
+                  const Endpoint& destination) override {
         device_.media_sent_.emplace_back(own_, destination);
+        return {};
     }
 
 private:

@@ -22,9 +22,8 @@ public:
 
     std::uint16_t number() const override { return rtp_.local().port; }
 
-    void send(Channel channel, std::string_view packet, const Endpoint& destination) override {
-        // A packet that cannot leave is lost like any other.
-        static_cast<void>(socket(channel).send(packet, destination));
+    Result<> send(Channel channel, std::string_view packet, const Endpoint& destination) override {
+        return socket(channel).send(packet, destination);
     }
 
 private:

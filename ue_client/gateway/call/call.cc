@@ -74,6 +74,8 @@ void Call::connect(std::unique_ptr<Leg> callee) {
     if (!leg(caller_)->accept(leg(side)->media().theirs())) {
         return hang_up();
     }
+    watch_audio(Side::phone);
+    watch_audio(Side::network);
     on_lines_changed();
 }
 
@@ -156,6 +158,9 @@ void Call::hang_up() {
     }
     handover_.reset();
     aligner_.reset();
+    for (auto& watch : watches_) {
+        watch.reset();
+    }
     if (transfer_) {
         transfer_->stop();
     }
@@ -203,9 +208,15 @@ std::unique_ptr<Leg> Call::replace(std::unique_ptr<Leg> replacement) {
         leg(Side::phone)->interrupt();
     }
     auto old = install(std::move(replacement));
+    watch_audio(Side::network);
     align(Side::phone, kMaxAlignments);
     on_lines_changed();
     return old;
+}
+
+void Call::watch_audio(Side side) {
+    watches_.at(static_cast<std::size_t>(side))
+        .emplace(context_.agenda(), side, leg(side)->media());
 }
 
 void Call::relay_offer(Side from) {

@@ -5,9 +5,11 @@
 #include <array>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
+#include "ue_client/gateway/call/audio_watch.h"
 #include "ue_client/gateway/call/handover.h"
 #include "ue_client/gateway/call/transfer.h"
 
@@ -55,6 +57,7 @@ private:
     /// Returns the leg that was there, which reports nothing more.
     std::unique_ptr<Leg> install(std::unique_ptr<Leg> leg);
     std::unique_ptr<Leg> replace(std::unique_ptr<Leg> replacement);
+    void watch_audio(Side side);
 
     void relay_offer(Side from);
     void relay_outcome(Side from, unsigned status);
@@ -72,6 +75,7 @@ private:
     TimePoint started_;
     /// By Side.
     std::array<std::unique_ptr<Leg>, 2> legs_;
+    std::array<std::optional<AudioWatch>, 2> watches_;
     /// Before the answer, key presses go to the fork that the caller hears.
     std::weak_ptr<Dialog> early_dialog_;
     std::vector<Request> infos_;

@@ -117,6 +117,13 @@ bool MediaEnd::has_usable_answer() const {
     return can_reach_peer() && can_talk(terms_.told, terms_.theirs);
 }
 
+bool MediaEnd::is_muted() const {
+    const MediaDescription* theirs = terms_.theirs.audio();
+    const MediaDescription* ours = terms_.told.audio();
+    return theirs != nullptr && ours != nullptr &&
+           (!sends(theirs->direction) || !receives(ours->direction));
+}
+
 void MediaEnd::restore(Terms terms) {
     terms_ = std::move(terms);
     follow();
@@ -172,27 +179,54 @@ void MediaEnd::leave() {
 
 void MediaEnd::relay(const std::string& key, Channel channel, std::string_view packet,
                      const Endpoint& source, TimePoint now) {
+    using enum Tally::Drop;
     const PacketKind kind = kind_of_packet(packet);
-    if (kind == PacketKind::other || packet.size() > kMaxPacketSize ||
-        !streams_.at(key).peers.at(static_cast<std::size_t>(channel)).admit(source, now)) {
-        return;
+    const MediaDescription* audio = terms_.told.audio();
+    const bool counts = channel == Channel::rtp && kind != PacketKind::rtcp &&
+                        (audio == nullptr || audio->key == key);
+    const auto drop = [&](Tally::Drop cause, const std::string& detail = "") {
+        return counts ? tally_.count_dropped(cause, source, detail) : void();
+    };
+    if (kind == PacketKind::other || packet.size() > kMaxPacketSize) {
+        return drop(kind == PacketKind::other ? not_rtp : too_large);
+    }
+    if (!streams_.at(key).peers.at(static_cast<std::size_t>(channel)).admit(source, now)) {
+        return drop(stranger);
     }
     last_heard_ = now;
-    if (partner_ == nullptr || !partner_->streams_.contains(key)) {
-        return;
-    }
     std::string anonymous;
     if (kind == PacketKind::rtcp && flow_.side() == Side::phone) {
         packet = anonymous = anonymous_rtcp(packet, name_);
     }
-    const Stream& out = partner_->streams_.at(key);
-    const Channel out_channel = kind == PacketKind::rtcp ? Channel::rtcp : Channel::rtp;
+    if (partner_ == nullptr || packet.empty()) {
+        return;
+    }
+    const auto sent =
+        partner_->send(key, kind == PacketKind::rtcp ? Channel::rtcp : Channel::rtp, packet);
+    if (!sent) {
+        drop(no_destination);
+    } else if (!*sent) {
+        drop(unsent, sent->error().message);
+    } else if (counts) {
+        tally_.count_relayed(now);
+    }
+}
+
+std::optional<Result<>> MediaEnd::send(const std::string& key, Channel channel,
+                                       std::string_view packet) const {
+    const auto stream = streams_.find(key);
+    if (stream == streams_.end()) {
+        return std::nullopt;
+    }
+    std::optional<Result<>> best;
     for (const auto& destination :
-         out.peers.at(static_cast<std::size_t>(out_channel)).destinations()) {
-        if (destination && !packet.empty()) {
-            out.ports->send(out_channel, packet, *destination);
+         stream->second.peers.at(static_cast<std::size_t>(channel)).destinations()) {
+        if (destination) {
+            const auto sent = stream->second.ports->send(channel, packet, *destination);
+            best = best && *best ? best : sent;
         }
     }
+    return best;
 }
 
 }  // namespace hrpd_sos::gateway

@@ -8,10 +8,12 @@
 #include <functional>
 #include <map>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "ue_client/gateway/media/peer.h"
 #include "ue_client/gateway/media/sdp.h"
+#include "ue_client/gateway/media/tally.h"
 #include "ue_client/gateway/sip/flow.h"
 
 namespace hrpd_sos::gateway {
@@ -24,7 +26,8 @@ public:
     virtual ~MediaPorts() = default;
 
     virtual std::uint16_t number() const = 0;
-    virtual void send(Channel channel, std::string_view packet, const Endpoint& destination) = 0;
+    virtual Result<> send(Channel channel, std::string_view packet,
+                          const Endpoint& destination) = 0;
 };
 
 /// As Wire is for SIP.
@@ -87,6 +90,10 @@ public:
 
     /// When a packet last came from the peer.
     TimePoint last_heard() const { return last_heard_; }
+    /// Of the audio from the peer, or of all its streams if it has no audio.
+    const Tally& tally() const { return tally_; }
+    /// True if it has been agreed that the peer sends no audio.
+    bool is_muted() const;
 
 private:
     struct Stream {
@@ -101,6 +108,9 @@ private:
     void leave();
     void relay(const std::string& key, Channel channel, std::string_view packet,
                const Endpoint& source, TimePoint now);
+    /// Nothing if the stream has no destination. It is an error if none could be sent to.
+    std::optional<Result<>> send(const std::string& key, Channel channel,
+                                 std::string_view packet) const;
 
     MediaWire& wire_;
     Flow flow_;
@@ -114,6 +124,7 @@ private:
     /// By the sections' keys.
     std::map<std::string, Stream> streams_;
     TimePoint last_heard_;
+    Tally tally_;
 };
 
 }  // namespace hrpd_sos::gateway

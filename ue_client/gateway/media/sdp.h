@@ -18,6 +18,14 @@ inline constexpr std::string_view kSdpType = "application/sdp";
 /// As its author sees it.
 enum class Direction : std::uint8_t { sendrecv, sendonly, recvonly, inactive };
 
+constexpr bool sends(Direction direction) {
+    return direction == Direction::sendrecv || direction == Direction::sendonly;
+}
+
+constexpr bool receives(Direction direction) {
+    return direction == Direction::sendrecv || direction == Direction::recvonly;
+}
+
 /// One m= section.
 struct MediaDescription {
     std::string kind;
