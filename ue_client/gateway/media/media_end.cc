@@ -70,8 +70,22 @@ void MediaEnd::take(SessionDescription description) {
             media.key = has_key(description, key) ? "" : key;
         }
     }
+    read_old_hold(description);
     terms_.theirs = std::move(description);
     follow();
+}
+
+// RFC 3264 8.4. The other side sees only our address, so it must learn of the hold by the
+// direction. A peer that has never named an address may just not know its own, and is still to be
+// heard.
+void MediaEnd::read_old_hold(SessionDescription& description) {
+    const bool had_address = has_named_address_;
+    for (MediaDescription& media : description.media) {
+        has_named_address_ |= media.relayable && !media.has_null_address;
+        if (media.has_null_address && had_address) {
+            media.direction = sends(media.direction) ? Direction::sendonly : Direction::inactive;
+        }
+    }
 }
 
 Result<Body> MediaEnd::offer(const SessionDescription& content) {

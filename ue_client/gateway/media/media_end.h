@@ -102,6 +102,7 @@ private:
         std::array<MediaPeer, 2> peers;
     };
 
+    void read_old_hold(SessionDescription& description);
     Result<Body> tell(SessionDescription session);
     Result<> open_stream(const std::string& key);
     void follow();
@@ -117,6 +118,7 @@ private:
     std::string name_;
     Authorship author_;
     bool plain_audio_ = false;
+    bool has_named_address_ = false;
     MediaEnd* partner_ = nullptr;
     Terms terms_;
     std::string sent_;

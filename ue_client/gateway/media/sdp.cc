@@ -118,6 +118,7 @@ Result<> read_media(MediaDescription& media, const Lines& lines, const Lines& se
     media.direction =
         direction_in(lines).value_or(direction_in(session).value_or(Direction::sendrecv));
     media.rtp = {address_or_unspecified(connection.back()), *port};
+    media.has_null_address = connection.back() == "0.0.0.0" || connection.back() == "::";
     media.rtcp = rtcp_endpoint(lines, media.rtp);
     return {};
 }

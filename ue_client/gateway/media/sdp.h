@@ -40,6 +40,8 @@ struct MediaDescription {
     /// in its place, or holds the call in the old way.
     Endpoint rtp;
     Endpoint rtcp;
+    /// The address is all zeros, and not a name.
+    bool has_null_address = false;
     /// Pairs it with a section of the other side, which may have more or fewer. MediaEnd gives it.
     std::string key;
 };
