@@ -3,6 +3,13 @@
 #include <algorithm>
 
 namespace hrpd_sos::gateway {
+namespace {
+
+/// A proxy gives up an INVITE that has had no response for a while, so there is one in each minute
+/// (RFC 3261 13.3.1.1).
+constexpr Duration kReminderPause{55000};
+
+}  // namespace
 
 ServerTransaction::ServerTransaction(Agenda& agenda, Wire& wire, Message request, const Flow& flow,
                                      Callback on_end)
@@ -35,7 +42,7 @@ void ServerTransaction::respond(Message response) {
         on_cancel = nullptr;
         expiry_.set(kTransactionTimeout);
     }
-    repeater_.clear();
+    remind();
     if (repeats) {
         repeater_.set(pause_ = kT1);
     }
@@ -64,7 +71,7 @@ void ServerTransaction::move_to(const Port& port) {
 }
 
 void ServerTransaction::acknowledge() {
-    repeater_.clear();
+    remind();
     on_no_ack = nullptr;
     if (state_ == State::awaiting_ack) {
         state_ = State::completed;
@@ -77,9 +84,16 @@ void ServerTransaction::take_cancel(ServerTransaction& cancellation) {
     notify(on_cancel);
 }
 
+void ServerTransaction::remind() {
+    repeater_.clear();
+    if (state_ == State::proceeding && status_ > 100) {
+        repeater_.set(pause_ = kReminderPause);
+    }
+}
+
 void ServerTransaction::repeat() {
     wire_.send(flow_, response_);
-    repeater_.set(pause_ = std::min(2 * pause_, kT2));
+    repeater_.set(pause_ = std::max(pause_, std::min(2 * pause_, kT2)));
 }
 
 void ServerTransaction::expire() {

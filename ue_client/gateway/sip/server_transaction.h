@@ -37,7 +37,7 @@ public:
     bool is_accepted() const { return status_ >= 200 && status_ < 300; }
 
     /// Adds a To tag if there is none. Does nothing after a final response. A response with an
-    /// RSeq is repeated until acknowledge() (RFC 3262 3).
+    /// RSeq is repeated until acknowledge() (RFC 3262 3), and any that rings once a minute.
     void respond(Message response);
     /// The explanation goes in a Warning header.
     void respond(unsigned status, std::string_view explanation = "");
@@ -55,6 +55,7 @@ public:
     Callback on_no_ack;
 
 private:
+    void remind();
     void repeat();
     void expire();
 
