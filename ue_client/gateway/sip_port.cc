@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "common/text.h"
 #include "ue_client/gateway/sip/message.h"
 #include "ue_client/os/log.h"
 
@@ -92,7 +91,7 @@ Flow SipPort::flow_to(const Endpoint& remote, Transport transport) const {
 
 void SipPort::take_datagram(std::string_view text, const Endpoint& source) {
     const auto self = shared_from_this();
-    if (!trim(text).empty()) {  // Phones send blank lines as keep-alives.
+    if (text.find_first_not_of(kFiller) != std::string_view::npos) {
         const auto kind =
             text.size() > kMaxMessageSize ? Frame::Kind::too_large : Frame::Kind::message;
         handlers_.on_frame({kind, std::string(text.substr(0, kMaxMessageSize))},

@@ -107,6 +107,32 @@ TEST_CASE("the SDP is found in a body of any shape") {
           Texts{"application/sdp", "v=0"});
 }
 
+TEST_CASE("the SDP is found whatever is wrong around it") {
+    const std::string sdp = "v=0\r\na=ptime:20";
+    const auto [type, before, after] = GENERATE(table<std::string, std::string, std::string>({
+        {"multipart/mixed", "--b\r\nc: application/sdp\r\n\r\n", "\r\n--b--\r\n"},
+        {"multipart/mixed;boundary=x", "--b\r\nc: application/sdp\r\n\r\n", "\r\n--b--"},
+        {"multipart/mixed;boundary=\"b", "--b\r\nc: application/sdp\r\n\r\n", "\r\n--b--"},
+        {"multipart/mixed;boundary=b", "--b\r\nc: application/sdp\r\n", "\r\n--b--"},
+        {"multipart/mixed;boundary=b", "--b\r\nc: text/xml\r\n\r\n<a/>--b\r\n\r\n", "\r\n--b--"},
+        {"multipart/mixed;boundary=b", "c: application/sdp\r\n\r\n", "\r\n--b\r\n\r\nx"},
+        {"text/plain", "", ""},
+    }));
+    const Message message =
+        parse("SIP/2.0 200 OK\r\nc: " + type + "\r\n\r\n" + before + sdp + after).message;
+    REQUIRE(message.body("application/sdp") != nullptr);
+    CHECK(message.body("application/sdp")->content == sdp);
+}
+
+TEST_CASE("the Contact is found behind any name") {
+    for (const std::string name :
+         {"", "Küche", "Hall, north", "Hall: north, 2", R"("Lift "A" north")", R"("Lift)", "a;b"}) {
+        CAPTURE(name);
+        CHECK(parse("SIP/2.0 200 OK\r\nm: " + name + " <sip:a@b;c>;d\r\n\r\n")
+                  .message.contact_uri() == "sip:a@b;c");
+    }
+}
+
 // The URIs are those of RFC 3261 19.1.3 and RFC 5118 4.3.
 TEST_CASE("a URI is cut into its parts") {
     const auto parts = [](std::string_view text) {

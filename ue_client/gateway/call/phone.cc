@@ -15,11 +15,9 @@ constexpr unsigned kDefaultLifetime = 3600;
 
 Phone Phone::sender_of(const ServerTransaction& request) {
     const Message& message = request.message();
-    const auto contacts = message.items("Contact");
-    const std::string_view contact = contacts.empty() ? "" : Address::parse(contacts.front()).uri;
+    const std::string contact = message.contact_uri();
     return {std::string(Address::parse(message.from.text).uri),
-            Uri::parse(contact).is_sip() ? std::string(contact)
-                                         : "sip:" + request.flow().remote.to_string(),
+            Uri::parse(contact).is_sip() ? contact : "sip:" + request.flow().remote.to_string(),
             request.flow()};
 }
 

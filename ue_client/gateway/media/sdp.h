@@ -13,8 +13,6 @@
 
 namespace hrpd_sos::gateway {
 
-inline constexpr std::string_view kSdpType = "application/sdp";
-
 /// As its author sees it.
 enum class Direction : std::uint8_t { sendrecv, sendonly, recvonly, inactive };
 

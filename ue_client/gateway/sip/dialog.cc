@@ -47,9 +47,7 @@ Dialog Dialog::fork(const Message& response) const {
 }
 
 void Dialog::refresh_target(const Message& message) {
-    const auto contacts = message.items("Contact");
-    const std::string_view uri = contacts.empty() ? "" : Address::parse(contacts.front()).uri;
-    if (!Uri::parse(uri).scheme.empty() && uri.find_first_of(" \t") == std::string_view::npos) {
+    if (const std::string uri = message.contact_uri(); !uri.empty()) {
         target_ = uri;
     }
     if (!message.value("Allow").empty()) {

@@ -118,6 +118,18 @@ bool Message::lists(std::string_view name, std::string_view item) const {
         items(name), [&](const std::string& one) { return equal_ignoring_case(one, item); });
 }
 
+std::string Message::contact_uri() const {
+    // A name with a comma and no quotes reads as more items, which are no URIs.
+    for (const std::string& item : items("Contact")) {
+        const std::string_view its_uri = Address::parse(item).uri;
+        if (!Uri::parse(its_uri).scheme.empty() &&
+            its_uri.find_first_of(" \t") == std::string_view::npos) {
+            return std::string(its_uri);
+        }
+    }
+    return "";
+}
+
 void Message::add(std::string name, std::string_view value) {
     if (!value.empty()) {
         headers.push_back({std::move(name), std::string(value)});

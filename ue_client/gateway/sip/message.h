@@ -11,6 +11,9 @@
 namespace hrpd_sos::gateway {
 
 inline constexpr std::size_t kMaxMessageSize = std::size_t{16} * 1024;
+inline constexpr std::string_view kSdpType = "application/sdp";
+/// What keep-alives are made of.
+inline constexpr std::string_view kFiller{"\0\r\n\t ", 5};
 
 struct Header {
     std::string name;
@@ -64,6 +67,9 @@ struct Message {
     /// Each item of the lists in the headers of this name.
     std::vector<std::string> items(std::string_view name) const;
     bool lists(std::string_view name, std::string_view item) const;
+
+    /// The URI of the first Contact that has one, or "".
+    std::string contact_uri() const;
 
     /// A header with no value is left out.
     void add(std::string name, std::string_view value);

@@ -99,13 +99,30 @@ std::vector<std::string_view> parts_of(std::string_view content, const std::stri
     return parts;
 }
 
+/// SDP shows by its own lines where it is, whatever is wrong with the headers and the delimiters
+/// around it.
+std::string_view stray_sdp_in(std::string_view content) {
+    std::string_view sdp;
+    while (!content.empty()) {
+        const std::string_view rest = content;
+        const std::string_view line = trim(take_line(content));
+        if (sdp.empty() && line == "v=0") {
+            sdp = rest;
+        } else if (!sdp.empty() && line.starts_with("--")) {
+            return trim(sdp.substr(0, sdp.size() - rest.size()));
+        }
+    }
+    return sdp;
+}
+
 void add_bodies(std::vector<Body>& bodies, std::string_view content_type, std::string_view content,
                 unsigned depth) {
     std::string type = to_lower(without_parameters(content_type));
     if (!type.starts_with("multipart/")) {
         if (!content.empty()) {
             const bool is_sdp = type.empty() && content.starts_with("v=0");
-            bodies.push_back({is_sdp ? "application/sdp" : std::move(type), std::string(content)});
+            bodies.push_back(
+                {is_sdp ? std::string(kSdpType) : std::move(type), std::string(content)});
         }
     } else if (depth < kMaxNesting) {
         const std::string boundary = unquoted(parameter(content_type, "boundary").value_or(""));
@@ -199,7 +216,7 @@ std::optional<Error> lack_in(const Message& message) {
 }  // namespace
 
 Parsed parse_message(std::string_view text, const Endpoint& source) {
-    text.remove_prefix(std::min(text.find_first_not_of("\r\n"), text.size()));
+    text.remove_prefix(std::min(text.find_first_not_of(kFiller), text.size()));
     const std::string_view first_line = trim(take_line(text));
     Parsed parsed{.message = take_headers(text)};
     Message& message = parsed.message;
@@ -226,8 +243,13 @@ Parsed parse_message(std::string_view text, const Endpoint& source) {
     if (!parsed.fault && !length.empty() && !size && message.is_request()) {
         parsed.fault = Error{"the Content-Length header is malformed"};
     }
-    add_bodies(message.bodies, take(message, "Content-Type"), size ? text.substr(0, *size) : text,
-               0);
+    const std::string_view content = size ? text.substr(0, *size) : text;
+    add_bodies(message.bodies, take(message, "Content-Type"), content, 0);
+    if (message.body(kSdpType) == nullptr) {
+        if (const std::string_view sdp = stray_sdp_in(content); !sdp.empty()) {
+            message.bodies.push_back({std::string(kSdpType), std::string(sdp)});
+        }
+    }
     return parsed;
 }
 

@@ -13,7 +13,7 @@
 
 namespace hrpd_sos::gateway {
 
-/// Parts that lie deeper in a multipart body are ignored.
+/// Parts that lie deeper in a multipart body are ignored, unless one is the only SDP.
 inline constexpr unsigned kMaxNesting = 4;
 
 struct Parsed {
