@@ -27,7 +27,7 @@ void check_sdp(std::string_view text) {
 }
 
 void check_sip(std::string_view text) {
-    const auto [message, fault, via_port, symmetric] = parse_message(text, {});
+    const auto [message, fault, via_port, symmetric, is_translated] = parse_message(text, {});
     const std::string refusal = response_to(message, 400).to_text();
     require(refusal.find("\r\n\r\n") + 4 == refusal.size(), "no echoed value ends the headers");
     // A control character becomes a space.

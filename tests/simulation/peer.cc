@@ -103,7 +103,8 @@ void Peer::receive(const std::string& text, const Path& path) {
     if (trim(text).empty()) {
         return;
     }
-    auto [message, fault, via_port, symmetric] = gateway::parse_message(text, path.device);
+    auto [message, fault, via_port, symmetric, is_translated] =
+        gateway::parse_message(text, path.device);
     if (fault) {
         return world.complain("the gateway has sent a bad message: " + fault->message);
     }

@@ -24,6 +24,8 @@ struct Parsed {
     std::uint16_t via_port = kSipPort;
     /// The sender wants responses at the port that it sent from (RFC 3581).
     bool symmetric = false;
+    /// The top Via names another address than the request has come from.
+    bool is_translated = false;
 };
 
 /// The `source` of a request is noted in its top Via (RFC 3261 18.2.1).

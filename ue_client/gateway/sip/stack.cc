@@ -66,10 +66,11 @@ Stack::Stack(Wire& its_wire, std::optional<Credentials> its_credentials, Recipie
 void Stack::receive(const Frame& frame, Flow flow) {
     Parsed parsed = parse_message(frame.text, flow.remote);
     Message& message = parsed.message;
-    // RFC 3261 18.2.2.
+    // RFC 3261 18.2.2. But a NAT lets nothing in at the Via's port, even if a phone asks for that.
+    const bool symmetric = parsed.symmetric || (parsed.is_translated && flow.side() == Side::phone);
     if (message.is_request() && flow.is_tcp()) {
         flow.listening_port = parsed.via_port;
-    } else if (message.is_request() && !parsed.symmetric) {
+    } else if (message.is_request() && !symmetric) {
         flow.remote.port = parsed.via_port;
     }
 
