@@ -41,6 +41,7 @@ Leg::Leg(const Context& context, const Dialog& dialog, std::unique_ptr<MediaEnd>
       keep_alive_(context.stack, dialog_),
       // A re-INVITE that stays unanswered would block all later ones.
       patience_(context.agenda(), [this] { cancel(); }),
+      parting_(context.agenda(), [this] { on_parting(); }),
       refresher_(context.agenda(), [this] { refresh(); }) {
     claim();
 }
@@ -254,6 +255,7 @@ void Leg::close() {
     claims_.clear();
     keep_alive_.stop();
     patience_.clear();
+    parting_.clear();
     refresher_.clear();
 }
 

@@ -89,6 +89,8 @@ public:
 private:
     void claim();
     void take_request(const Request& request);
+    void take_bye(const Request& request);
+    void on_parting();
     void take_offer(const Request& request);
     void await_decision(const Request& request, std::optional<SessionDescription> offer);
     void take_ack(const Message& ack);
@@ -126,8 +128,9 @@ private:
     /// The SDP that the peer has had under our present tag, before the 2xx.
     std::string early_sdp_;
     bool sent_reliably_ = false;
-    /// The tag that the peer has acknowledged, which is the present one unless it is confused.
-    std::string acknowledged_tag_;
+    /// That of the first 2xx. The dialog has another if the peer's ACK had.
+    std::string answer_tag_;
+    Alarm parting_;
     /// The INVITE whose 2xx is being repeated, and whether it is the first.
     Request accepted_;
     bool accepted_first_ = false;

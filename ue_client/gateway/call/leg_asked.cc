@@ -4,6 +4,11 @@
 #include "ue_client/os/log.h"
 
 namespace hrpd_sos::gateway {
+namespace {
+
+constexpr Duration kPartingTime{600};
+
+}  // namespace
 
 Leg::Leg(const Context& context, const Request& invite, std::optional<SessionDescription> offer,
          Introduction introduction, Lease line)
@@ -28,15 +33,8 @@ void Leg::take_request(const Request& request) {
     const std::string& method = message.method;
     if (message.from.tag != dialog_->remote_tag()) {
         request->respond(481);
-    } else if (method == "BYE" && message.to.tag != dialog_->local().tag &&
-               message.to.tag != acknowledged_tag_) {
-        // It only ends an early dialog, of the forks that we have made up.
-        request->respond(200);
     } else if (method == "BYE") {
-        request->respond(200);
-        log::info("the {} has hung up", to_string(side()));
-        close();
-        notify(handlers_.on_end);
+        take_bye(request);
     } else if (!dialog_->take_in_order(message)) {
         request->respond(500, "the CSeq is out of order");
     } else if (method == "PRACK" || method == "OPTIONS") {
@@ -59,6 +57,28 @@ void Leg::take_request(const Request& request) {
         notify(handlers_.on_request, request);
     } else {
         request->respond(403, "the call has moved to another dialog");
+    }
+}
+
+void Leg::take_bye(const Request& request) {
+    request->respond(200);
+    const std::string& tag = request->message().to.tag;
+    if (tag == dialog_->local().tag || tag == answer_tag_) {
+        log::info("the {} has hung up", to_string(side()));
+        close();
+        notify(handlers_.on_end);
+    } else if (confirmed_) {
+        parting_.set(kPartingTime);
+    }
+}
+
+// A BYE with an earlier tag of ours ends either the call or only that early dialog. The peer's
+// media shows which.
+void Leg::on_parting() {
+    if (context_.now() - media_->last_heard() > kPartingTime / 2) {
+        log::info("the {} has hung up", to_string(side()));
+        hang_up();
+        notify(handlers_.on_end);
     }
 }
 
@@ -141,7 +161,9 @@ Result<> Leg::accept(const SessionDescription& content) {
             take_ack({.sequence = accepted_->message().sequence});
         };
     }
-    confirmed_ = true;
+    if (!std::exchange(confirmed_, true)) {
+        answer_tag_ = dialog_->local().tag;
+    }
     state_ = has_offer_ ? State::idle : State::awaiting_answer;
     std::exchange(request_, nullptr)->respond(std::move(response));
     return {};
@@ -166,7 +188,7 @@ Message Leg::response_with(unsigned status, const std::optional<Body>& sdp) {
     // A caller heeds only the first answer of each dialog, so another must seem to be a fork's.
     const std::string text = sdp ? sdp->content : "";
     if (!confirmed_ && !early_sdp_.empty() && early_sdp_ != text) {
-        dialog_->retag(request(), context_.host.token());
+        dialog_->retag(request().to.tagged(context_.host.token()));
         claim();
     }
     early_sdp_ = text;
@@ -190,7 +212,10 @@ void Leg::take_ack(const Message& ack) {
         return;
     }
     stop_accepting();
-    acknowledged_tag_ = ack.to.tag;
+    if (!ack.to.tag.empty() && ack.to.tag != dialog_->local().tag) {
+        // Some phones keep the first tag that they saw, and would refuse a request with another.
+        dialog_->retag(ack.to);
+    }
     if (state_ != State::awaiting_answer) {
         return;
     }

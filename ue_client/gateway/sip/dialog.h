@@ -42,8 +42,8 @@ public:
     void refresh_target(const Message& message);
     /// Takes the routes and the Contact from the 2xx to the first INVITE (RFC 3261 13.2.2.4).
     void confirm(const Message& response);
-    /// Makes the next response look like that of another fork, which may bring other SDP.
-    void retag(const Message& invite, const std::string& tag) { local_ = invite.to.tagged(tag); }
+    /// Goes on as another fork.
+    void retag(Party local) { local_ = std::move(local); }
     void move_to(const Flow& flow) { flow_ = flow; }
 
     const std::string& call_id() const { return call_id_; }
