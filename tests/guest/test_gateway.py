@@ -23,7 +23,7 @@ def test_figure_1_from_a_softphone_with_wifi_up(device, network):
         "Contact": f"<sip:.*>{re.escape(INSTANCE)}"})
     run("systemctl", "start", "hrpd-sos-gateway")
     device.cleanup.callback(run, "systemctl", "stop", "hrpd-sos-gateway")
-    phone = Baresip(device.host)
+    phone = Baresip(device.host, Baresip.WITHOUT_LINK)
     device.cleanup.callback(phone.process.kill)
 
     phone.dial("112")

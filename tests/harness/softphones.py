@@ -1,4 +1,4 @@
-"""Debian's baresip and linphonec, each with an account at the gateway and a tone to play."""
+"""Debian's console phones, each with an account at the gateway and a tone to play."""
 
 import abc
 import json
@@ -6,29 +6,34 @@ import os
 import socket
 import time
 from pathlib import Path
+from typing import Sequence
 
 from .environment import program
 from .host import Host
 from .process import Process
+from .sound_card import add_sound_card
 from .tone import ends_with_tone, recorded_samples, write_tone
 from .waiting import wait_until
 
 # What must not reach the network.
 USER, NAME = "kitchen", "Ground Floor"
 PHONE_TONE = 1000
+DEFAULT_GATEWAY = "127.0.0.1:5060"
 _TONE_SECONDS = 300
 
 
 class Softphone(abc.ABC):
-    """Has registered when the constructor returns."""
+    """Has registered when the constructor returns.
+
+    Unless a test adds settings, it has only the account, and what its sound and control need.
+    """
 
     process: Process
 
     def __init__(self, host: Host) -> None:
+        self.host = host
         self.folder = host.folder / type(self).__name__.lower()
         self.folder.mkdir()
-        self.tone_file = self.folder / "tone.wav"
-        write_tone(self.tone_file, PHONE_TONE, _TONE_SECONDS)
 
     @abc.abstractmethod
     def dial(self, number: str) -> None: ...
@@ -38,37 +43,36 @@ class Softphone(abc.ABC):
         """Waits until it rings, and takes the call."""
 
     @abc.abstractmethod
-    def press(self, key: str) -> None: ...
-
-    @abc.abstractmethod
     def hang_up(self) -> None: ...
 
     @abc.abstractmethod
     def wait_until_connected(self) -> None: ...
 
     @abc.abstractmethod
-    def wait_until_ended(self) -> str:
-        """What it tells its user."""
+    def wait_until_ended(self) -> None: ...
 
     @abc.abstractmethod
-    def recording(self) -> Path:
-        """What the loudspeaker has played in the latest call."""
+    def played(self) -> Sequence[int]:
+        """What the loudspeaker has played in the latest call, or at least the end of it."""
 
     def hears(self, hertz: int) -> bool:
-        return ends_with_tone(recorded_samples(self.recording()), hertz)
+        return ends_with_tone(self.played(), hertz)
+
+    def _tone_file(self) -> Path:
+        path = self.folder / "tone.wav"
+        write_tone(path, PHONE_TONE, _TONE_SECONDS)
+        return path
 
 
 class Baresip(Softphone):
+    WITHOUT_LINK = "net_interface 127.0.0.1"
     _CONTROL = ("127.0.0.1", 4444)
 
-    def __init__(self, host: Host, gateway: str = "127.0.0.1:5060") -> None:
+    def __init__(self, host: Host, *settings: str, gateway: str = DEFAULT_GATEWAY) -> None:
         super().__init__(host)
-        (self.folder / "accounts").write_text(
-            f'"{NAME}" <sip:{USER}@{gateway}>;regint=600;audio_codecs=PCMU\n')
-        (self.folder / "config").write_text(f"""
-            net_interface 127.0.0.1
-            sip_listen 127.0.0.1:5080
-            audio_source aufile,{self.tone_file}
+        (self.folder / "accounts").write_text(f'"{NAME}" <sip:{USER}@{gateway}>\n')
+        (self.folder / "config").write_text("\n".join(settings) + f"""
+            audio_source aufile,{self._tone_file()}
             audio_player aubridge,nowhere
             audio_alert aubridge,alert
             snd_path {self.folder}
@@ -109,60 +113,80 @@ class Baresip(Softphone):
     def wait_until_connected(self) -> None:
         self.process.wait_for_line("Call established")
 
-    def wait_until_ended(self) -> str:
-        return self.process.wait_for_line("session closed|terminate call")
+    def wait_until_ended(self) -> None:
+        self.process.wait_for_line("session closed|terminate call")
 
-    def recording(self) -> Path:
-        return max(self.folder.glob("dump-*-dec.wav"), default=self.folder / "nothing")
+    def played(self) -> Sequence[int]:
+        return recorded_samples(
+            max(self.folder.glob("dump-*-dec.wav"), default=self.folder / "nothing"))
 
     def _forget_recordings(self) -> None:
         for path in self.folder.glob("dump-*"):
             path.unlink()
 
 
-class Linphone(Softphone):
-    def __init__(self, host: Host, gateway: str = "127.0.0.1:5060") -> None:
+class _PromptingPhone(Softphone):
+    """Takes commands at a prompt, and records into one file."""
+
+    def __init__(self, host: Host, prompt: str) -> None:
         super().__init__(host)
-        (self.folder / ".local/share/linphone").mkdir(parents=True)
-        config = self.folder / "linphonerc"
-        config.write_text("\n".join([
-            "[sip]", "sip_port=5082", "sip_tcp_port=0", "sip_tls_port=0", "default_proxy=0",
-            "register_only_when_network_is_up=0", "[sound]", "echocancellation=0",
-            "[proxy_0]", f"reg_proxy=<sip:{gateway}>",
-            f'reg_identity="{NAME}" <sip:{USER}@{gateway}>', "reg_sendregister=1", ""]))
+        self._prompt = prompt
+        self._recording = self.folder / "heard.wav"
+
+    def _start(self, *command: str | Path) -> None:
         keyboard = self.folder / "keyboard"
         os.mkfifo(keyboard)
         self._keyboard = os.open(keyboard, os.O_RDWR)
-        host.cleanup.callback(os.close, self._keyboard)
-        self.process = host.start(
-            ["sh", "-c", 'exec "$@" <"$0"', keyboard, "stdbuf", "-oL", program("linphonec"), "-c",
-             config], env={"HOME": str(self.folder)})
+        self.host.cleanup.callback(os.close, self._keyboard)
+        self.process = self.host.start(
+            ["sh", "-c", 'exec "$@" <"$0"', keyboard, "stdbuf", "-oL", *command],
+            env={"HOME": str(self.folder)})
+
+    def command(self, line: str) -> None:
+        # Without readline, as in Debian 13, linphonec loses a line if the next comes too soon.
+        def prompts() -> int:
+            return self.process.log().count(self._prompt)
+
+        before = wait_until(prompts, "the phone's prompt")
+        os.write(self._keyboard, f"{line}\n".encode())
+        wait_until(lambda: prompts() > before, f"the phone to take {line!r}")
+
+    def dial(self, number: str) -> None:
+        self._recording.unlink(missing_ok=True)
+        self.command(f"call {number}")
+
+    def answer(self) -> None:
+        self.process.wait_for_line("Receiving new incoming call|: incoming call")
+        self._recording.unlink(missing_ok=True)
+        self.command("answer")
+
+    def played(self) -> Sequence[int]:
+        return recorded_samples(self._recording)
+
+
+class Linphone(_PromptingPhone):
+    """`settings` go in the section [sip], and `account` in the account's."""
+
+    def __init__(self, host: Host, *settings: str, gateway: str = DEFAULT_GATEWAY,
+                 account: Sequence[str] = ()) -> None:
+        super().__init__(host, "linphonec> ")
+        if gateway.endswith(":5060"):  # It would want that port for itself.
+            settings += ("sip_port=5082",)
+        (self.folder / ".local/share/linphone").mkdir(parents=True)
+        config = self.folder / "linphonerc"
+        config.write_text("\n".join([
+            "[sip]", "default_proxy=0", *settings, "[sound]", "echocancellation=0",
+            "[proxy_0]", f"reg_proxy=<sip:{gateway}>",
+            f'reg_identity="{NAME}" <sip:{USER}@{gateway}>', "reg_sendregister=1", *account, ""]))
+        self._start(program("linphonec"), "-c", config)
         self.command("soundcard use files")
-        self.command(f"play {self.tone_file}")
-        self.command(f"record {self.recording()}")
+        self.command(f"play {self._tone_file()}")
+        self.command(f"record {self._recording}")
         while True:
             time.sleep(0.3)  # With readline, it does no SIP until the keyboard has been idle.
             self.command("status register")
             if "registered, " in self.process.wait_for_line("registered"):
                 break
-
-    def command(self, line: str) -> None:
-        # Built without readline, as in Debian 13, it loses a line if the next comes too soon.
-        def prompts() -> int:
-            return self.process.log().count("linphonec> ")
-
-        before = wait_until(prompts, "linphonec's prompt")
-        os.write(self._keyboard, f"{line}\n".encode())
-        wait_until(lambda: prompts() > before, f"linphonec to take {line!r}")
-
-    def dial(self, number: str) -> None:
-        self.recording().unlink(missing_ok=True)
-        self.command(f"call {number}")
-
-    def answer(self) -> None:
-        self.process.wait_for_line("Receiving new incoming call")
-        self.recording().unlink(missing_ok=True)
-        self.command("answer")
 
     def press(self, key: str) -> None:
         self.command(key)
@@ -173,8 +197,28 @@ class Linphone(Softphone):
     def wait_until_connected(self) -> None:
         self.process.wait_for_line("Media streams established")
 
-    def wait_until_ended(self) -> str:
-        return self.process.wait_for_line(r"Call \d+ with .* (ended|error)")
+    def wait_until_ended(self) -> None:
+        self.process.wait_for_line(r"Call \d+ with .* (ended|error)")
 
-    def recording(self) -> Path:
-        return self.folder / "heard.wav"
+
+class Twinkle(_PromptingPhone):
+    def __init__(self, host: Host, *, gateway: str = DEFAULT_GATEWAY) -> None:
+        super().__init__(host, "Twinkle> ")
+        add_sound_card(host, self.folder, PHONE_TONE, self._recording)
+        (self.folder / ".twinkle").mkdir()
+        (self.folder / ".twinkle/twinkle.cfg").write_text("\n".join([
+            f"user_name={USER}", f"user_display={NAME}", f"user_domain={gateway}",
+            # These would take a steady tone for noise.
+            "speex_dsp_vad=no", "speex_dsp_nrd=no", ""]))
+        (self.folder / ".twinkle/twinkle.sys").write_text("play_ringtone=no\nplay_ringback=no\n")
+        self._start(program("twinkle-console"))
+        self.process.wait_for_line("registration succeeded")
+
+    def hang_up(self) -> None:
+        self.command("bye")
+
+    def wait_until_connected(self) -> None:
+        self.process.wait_for_line("far end answered call|call established")
+
+    def wait_until_ended(self) -> None:
+        self.process.wait_for_line("far end ended call|call ended|call failed")
