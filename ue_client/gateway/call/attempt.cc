@@ -135,7 +135,7 @@ void Attempt::on_register_response(const std::optional<Message>& response) {
     }
 }
 
-void Attempt::invite(const Phone& caller) {
+void Attempt::invite(Caller& caller) {
     state_ = State::inviting;
     invited_ = context_.now();
     overdue_ = false;
@@ -148,7 +148,7 @@ void Attempt::invite(const Phone& caller) {
             request.add("Route", route);
         }
     }
-    const Introduction introduction{step_.contact_parameters, is_named()};
+    const Introduction introduction{step_.contact_parameters, is_named(), caller.mark()};
     invitation_ = std::make_unique<Invitation>(context_, flow_, request, introduction, line_);
     if (step_.plain_audio) {
         invitation_->media().keep_to_plain_audio();
@@ -167,7 +167,7 @@ void Attempt::invite(const Phone& caller) {
     // From now on the far end may know of the call, and want to call back.
     line_->p_cscfs.insert(step_.p_cscfs.begin(), step_.p_cscfs.end());
     line_->p_cscfs.insert(flow_.remote.address);
-    line_->last_caller = caller;
+    caller.note_call(context_.now(), step_.is_test());
     line_->introduction = {step_.contact_parameters, line_->registration != nullptr};
     line_->service = step_.request_uri;
 }

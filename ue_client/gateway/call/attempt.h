@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 
+#include "ue_client/gateway/call/callers.h"
 #include "ue_client/gateway/call/invitation.h"
 #include "ue_client/gateway/call/probe.h"
 
@@ -52,7 +53,7 @@ public:
             Past past);
 
     void start(Handlers handlers);
-    void invite(const Phone& caller);
+    void invite(Caller& caller);
     /// The state is then `cancelled` or `over`.
     void cancel();
 

@@ -29,12 +29,12 @@ unsigned relayed_status(unsigned status) {
     return status / 100 == 3 || std::ranges::count(kNeedHeaders, status) != 0 ? 403 : status;
 }
 
-Call::Call(const Context& context, std::unique_ptr<Leg> caller, Callback on_end)
+Call::Call(const Context& context, std::unique_ptr<Leg> calling, Callback on_end)
     : context_(context),
-      caller_(caller->side()),
+      origin_(calling->side()),
       on_end_(std::move(on_end)),
       started_(context.now()) {
-    install(std::move(caller));
+    install(std::move(calling));
 }
 
 TimePoint Call::dead_from() const {
@@ -45,21 +45,33 @@ TimePoint Call::dead_from() const {
     return last + (state_ == State::connected ? kLongestSilence : kLongestQueue);
 }
 
+void Call::follow_phone(const Flow& flow) {
+    if (leg(Side::phone)) {
+        leg(Side::phone)->follow(flow);
+    }
+}
+
+void Call::on_phone_move() {
+    if (caller_) {
+        caller_->move_to(phone());
+    }
+}
+
 void Call::ring() {
     if (state_ == State::setting_up) {
-        leg(caller_)->progress(180, nullptr);
+        leg(origin_)->progress(180, nullptr);
     }
 }
 
 void Call::listen_to(Invitation& invitation) {
-    leg(caller_)->media().join(invitation.media());
+    leg(origin_)->media().join(invitation.media());
 }
 
 void Call::take_progress(Invitation& invitation, unsigned status) {
     if (state_ == State::setting_up) {
         listen_to(invitation);
         early_dialog_ = invitation.early_dialog();
-        leg(caller_)->progress(status, invitation.early_media());
+        leg(origin_)->progress(status, invitation.early_media());
     }
 }
 
@@ -71,9 +83,10 @@ void Call::connect(std::unique_ptr<Leg> callee) {
     install(std::move(callee));
     state_ = State::connected;
     started_ = context_.now();
-    if (!leg(caller_)->accept(leg(side)->media().theirs())) {
+    if (!leg(origin_)->accept(leg(side)->media().theirs())) {
         return hang_up();
     }
+    on_phone_move();
     watch_audio(Side::phone);
     watch_audio(Side::network);
     on_lines_changed();
@@ -81,13 +94,13 @@ void Call::connect(std::unique_ptr<Leg> callee) {
 
 void Call::refuse(unsigned status, const std::string& reason) {
     if (state_ == State::setting_up) {
-        leg(caller_)->refuse(status, reason);
+        leg(origin_)->refuse(status, reason);
         hang_up();
     }
 }
 
 bool Call::refuse_unusable_offer() {
-    if (offer() != nullptr && !leg(caller_)->media().can_reach_peer()) {
+    if (offer() != nullptr && !leg(origin_)->media().can_reach_peer()) {
         log::warning("refused a call that offers no media that can be relayed");
         refuse(488, "No Media In Plain RTP");
     }
@@ -189,6 +202,7 @@ std::unique_ptr<Leg> Call::install(std::unique_ptr<Leg> new_leg) {
                                 request->message().method == "INFO" ? relay_info(request)
                                                                     : take_refer(request);
                             },
+                        .on_move = [this] { on_phone_move(); },
                         .on_end = [this, side] { on_leg_end(side); }});
     if (const auto& other = leg(opposite(side))) {
         other->media().join(new_leg->media());

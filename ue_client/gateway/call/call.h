@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "ue_client/gateway/call/audio_watch.h"
+#include "ue_client/gateway/call/callers.h"
 #include "ue_client/gateway/call/handover.h"
 #include "ue_client/gateway/call/transfer.h"
 
@@ -20,7 +21,7 @@ public:
     enum class State : std::uint8_t { setting_up, connected, ended };
 
     /// From the leg of an INVITE of either side. `on_end` must not destroy the call.
-    Call(const Context& context, std::unique_ptr<Leg> caller, Callback on_end);
+    Call(const Context& context, std::unique_ptr<Leg> calling, Callback on_end);
     Call(const Call&) = delete;
     Call& operator=(const Call&) = delete;
 
@@ -28,8 +29,16 @@ public:
     /// When the call will have been without media for so long that both ends may have vanished.
     TimePoint dead_from() const;
 
+    /// For a call that a phone has made.
+    Phone phone() const { return Phone::peer_of(*leg(Side::phone)->dialog()); }
+    /// Whose phone is in the call. Null until the daemon has said that it is an emergency.
+    Caller* caller() const { return caller_.get(); }
+    void set_caller(CallerLease caller) { caller_ = std::move(caller); }
+    /// The caller has registered from the far end of this flow.
+    void follow_phone(const Flow& flow);
+
     /// These are for whoever finds the callee. The caller's offer is null if it has made none.
-    const SessionDescription* offer() const { return leg(caller_)->offer(); }
+    const SessionDescription* offer() const { return leg(origin_)->offer(); }
     /// Makes the caller hear ringing, in place of any early media.
     void ring();
     void listen_to(Invitation& invitation);
@@ -58,6 +67,7 @@ private:
     std::unique_ptr<Leg> install(std::unique_ptr<Leg> leg);
     std::unique_ptr<Leg> replace(std::unique_ptr<Leg> replacement);
     void watch_audio(Side side);
+    void on_phone_move();
 
     void relay_offer(Side from);
     void relay_outcome(Side from, unsigned status);
@@ -69,7 +79,8 @@ private:
     void align(Side side, unsigned tries_left);
 
     Context context_;
-    Side caller_;
+    Side origin_;
+    CallerLease caller_;
     Callback on_end_;
     State state_ = State::setting_up;
     TimePoint started_;

@@ -21,7 +21,6 @@ constexpr unsigned kMaxLinkPauses = 30;
 Dialler::Dialler(const Context& context, Call& call, const ServerTransaction& invite)
     : context_(context),
       call_(call),
-      phone_(Phone::sender_of(invite)),
       question_{.dialled = dialled_in(invite.message().uri),
                 .has_extra_media = call.offer() != nullptr && has_extra_media(*call.offer())},
       started_(context.now()),
@@ -242,7 +241,7 @@ void Dialler::on_ready(Attempt& attempt) {
         return;
     }
     wait();
-    attempt.invite(phone_);
+    attempt.invite(*call_.caller());
     if (attempt.invitation() != nullptr && ringing_ == nullptr) {
         // The network may play an announcement before it responds.
         call_.listen_to(*attempt.invitation());

@@ -61,7 +61,6 @@ private:
 
     Context context_;
     Call& call_;
-    Phone phone_;
     Question question_;
     /// It moves on while the call rings, so that a queue does not use up the time for rounds.
     TimePoint started_;

@@ -6,9 +6,9 @@
 namespace hrpd_sos::gateway {
 namespace {
 
-Message identified(Message invite, Wire& wire) {
+Message identified(Message invite, Wire& wire, const std::string& mark) {
     invite.from = invite.from.tagged(wire.token());
-    invite.call_id = wire.token() + wire.token();
+    invite.call_id = wire.token() + (mark.empty() ? wire.token() : mark);
     return invite;
 }
 
@@ -21,7 +21,7 @@ bool has_offer(const MediaEnd::Terms& terms) {
 Invitation::Invitation(const Context& context, const Flow& flow, Message invite,
                        Introduction introduction, Lease line)
     : context_(context),
-      invite_(identified(std::move(invite), context.host)),
+      invite_(identified(std::move(invite), context.host, introduction.mark)),
       dialog_(std::make_shared<Dialog>(Dialog::calling(invite_, flow, std::move(introduction)))),
       media_(std::make_unique<MediaEnd>(context.host, flow, context.host.token())),
       line_(std::move(line)),

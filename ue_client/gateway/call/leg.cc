@@ -190,6 +190,20 @@ void Leg::move_to(Lease line, const Flow& flow) {
     }
 }
 
+void Leg::follow(const Flow& flow) {
+    if (side() == Side::network) {
+        return;
+    }
+    dialog_->move_to(flow);
+    media_->move_to(flow);
+    // Otherwise a response goes the way that its request came, which may be through a proxy.
+    for (const Request& open : {request_, accepted_}) {
+        if (open && open->flow().is_tcp() && !context_.host.is_connected(open->flow())) {
+            open->follow(flow);
+        }
+    }
+}
+
 void Leg::hang_up() {
     if (state_ == State::ended) {
         return;

@@ -38,6 +38,8 @@ public:
         Callback on_answer;
         /// An INFO or a REFER.
         std::function<void(const Request&)> on_request;
+        /// A phone may have another flow or another Contact.
+        Callback on_move;
         /// The dialog is over, and needs no hang_up().
         Callback on_end;
     };
@@ -83,6 +85,8 @@ public:
     void interrupt();
     /// Goes on from another address. The peer learns of that from the next offer.
     void move_to(Lease line, const Flow& flow);
+    /// A phone is at the far end of this flow now. It does nothing for the network's leg.
+    void follow(const Flow& flow);
     /// Sends BYE, or refuses the first INVITE.
     void hang_up();
 

@@ -32,12 +32,23 @@ void Leg::take_request(const Request& request) {
     const Message& message = request->message();
     const std::string& method = message.method;
     if (message.from.tag != dialog_->remote_tag()) {
-        request->respond(481);
-    } else if (method == "BYE") {
-        take_bye(request);
-    } else if (!dialog_->take_in_order(message)) {
-        request->respond(500, "the CSeq is out of order");
-    } else if (method == "PRACK" || method == "OPTIONS") {
+        return request->respond(481);
+    }
+    if (method == "BYE") {
+        return take_bye(request);
+    }
+    if (!dialog_->take_in_order(message)) {
+        return request->respond(500, "the CSeq is out of order");
+    }
+    if (side() == Side::phone) {
+        // Even if a change is refused, the phone is no longer where it was.
+        if (method == "INVITE" || method == "UPDATE") {
+            dialog_->refresh_target(message);
+        }
+        follow(request->flow());
+        notify(handlers_.on_move);
+    }
+    if (method == "PRACK" || method == "OPTIONS") {
         if (method == "PRACK" && !confirmed_) {
             request_->acknowledge();
         }
@@ -135,6 +146,8 @@ void Leg::progress(unsigned status, const SessionDescription* content) {
 }
 
 Result<> Leg::accept(const SessionDescription& content) {
+    // A repeat of the request may have come from elsewhere.
+    follow(request_->flow());
     const auto sdp = has_offer_ ? media_->answer(content) : media_->offer(content);
     if (!sdp) {
         log::error("cannot answer the {}: {}", to_string(side()), sdp.error().message);

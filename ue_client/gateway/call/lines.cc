@@ -53,16 +53,6 @@ Lease Lines::use(const Line& line) {
     return lease(entries_.at(line.port.origin), Duration());
 }
 
-void Lines::follow(const Phone& phone) {
-    for (auto& [origin, entry] : entries_) {
-        auto& caller = entry.line.last_caller;
-        if (caller && caller->account == phone.account &&
-            caller->flow.remote.address == phone.flow.remote.address) {
-            caller = phone;
-        }
-    }
-}
-
 void Lines::on_broken(const Flow& flow) {
     const auto found = entries_.find(flow.port.origin);
     if (found != entries_.end() && found->second.line.registration) {
@@ -131,7 +121,7 @@ void Lines::check(Entry& entry) {
 }
 
 void Lines::seek_successor(Entry& entry) {
-    if (entry.line.state == Line::State::lost && entry.line.last_caller) {
+    if (entry.line.state == Line::State::lost && entry.line.has_called()) {
         entry.questions_left = kMaxQuestions;
         if (!entry.question) {
             entry.next_question.set();
@@ -173,8 +163,7 @@ void Lines::hand_over(Entry& lost, Entry& successor, const PlannedStep& step) {
     }
     to.p_cscfs.insert(from.p_cscfs.begin(), from.p_cscfs.end());
     to.p_cscfs.insert(step.p_cscfs.begin(), step.p_cscfs.end());
-    if (!to.last_caller) {
-        to.last_caller = from.last_caller;
+    if (!to.has_called()) {
         to.introduction = from.introduction;
         to.service = from.service;
     }
@@ -215,7 +204,7 @@ void Lines::drop_old_lines() {
         if (end > stack_.agenda.now() && left <= kMaxIdle) {
             return sweeper_.set(end - stack_.agenda.now());
         }
-        if (entries_.at(origin).line.last_caller) {
+        if (entries_.at(origin).line.has_called()) {
             log::info("no longer taking calls back at {}", origin.address.to_string());
         }
         stack_.end_move(entries_.at(origin).line.port);

@@ -11,7 +11,6 @@
 #include <string>
 
 #include "ue_client/gateway/call/host.h"
-#include "ue_client/gateway/call/phone.h"
 #include "ue_client/gateway/call/registration.h"
 
 namespace hrpd_sos::gateway {
@@ -33,14 +32,14 @@ struct Line {
     /// The P-CSCFs that have lately not taken a connection, and until when to spare them another.
     std::map<Endpoint, TimePoint> without_tcp;
 
-    /// For a call back: who may make it, whom it rings, and what we say of ourselves.
+    /// For a call back: who may make it, and what we say of ourselves.
     std::set<IpAddress> p_cscfs;
-    std::optional<Phone> last_caller;
     Introduction introduction;
     /// The URN of the latest call.
     std::string service;
 
     bool is_up() const { return state == State::up; }
+    bool has_called() const { return !service.empty(); }
     Flow flow_to(const Target& target) const {
         return {port, target.transport, {target.address, target.port}};
     }
@@ -68,8 +67,6 @@ public:
     /// The line on which a request has come from one of that line's P-CSCFs, or null.
     const Line* reached_by_p_cscf(const Flow& flow) const;
 
-    /// A phone that has registered again may be on another port.
-    void follow(const Phone& phone);
     void on_broken(const Flow& flow);
     /// For when a link may have come or gone. Lines that are in use are checked unasked, too.
     void check();

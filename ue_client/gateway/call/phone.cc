@@ -13,12 +13,17 @@ constexpr unsigned kDefaultLifetime = 3600;
 
 }  // namespace
 
+Phone Phone::peer_of(const Dialog& dialog) {
+    return {std::string(Address::parse(dialog.remote().text).uri), dialog.target(), dialog.flow()};
+}
+
 Phone Phone::sender_of(const ServerTransaction& request) {
-    const Message& message = request.message();
-    const std::string contact = message.contact_uri();
-    return {std::string(Address::parse(message.from.text).uri),
-            Uri::parse(contact).is_sip() ? contact : "sip:" + request.flow().remote.to_string(),
-            request.flow()};
+    return peer_of(Dialog::answering(request.message(), request.flow(), {}, ""));
+}
+
+std::string Phone::user() const {
+    const std::string_view name = Uri::parse(account).user;
+    return name.empty() ? account : unescaped(name);
 }
 
 bool accept_registration(ServerTransaction& request) {

@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "ue_client/gateway/sip/dialog.h"
 #include "ue_client/gateway/sip/server_transaction.h"
 
 namespace hrpd_sos::gateway {
@@ -14,8 +15,11 @@ struct Phone {
     std::string contact_uri;
     Flow flow;
 
-    /// From its INVITE or its REGISTER.
+    static Phone peer_of(const Dialog& dialog);
     static Phone sender_of(const ServerTransaction& request);
+
+    /// The account without its host, which may be the phone's own address and change with that.
+    std::string user() const;
 };
 
 /// Grants whatever a REGISTER asks for. Returns true unless it only asks, or ends a registration.

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "common/text.h"
 #include "ue_client/gateway/sip/syntax.h"
 #include "ue_client/os/log.h"
 
@@ -33,6 +32,7 @@ Switchboard::Switchboard(Host& host, std::optional<Credentials> credentials)
                                          const Flow& flow) { turn_down(stack_, response, flow); }}),
       lines_(host, stack_, [this] { on_lines_changed(); }),
       context_{host, stack_, lines_},
+      callers_(stack_.agenda, host),
       sweeper_(stack_.agenda, [this] {
           calls_.remove_if(
               [](const Entry& one) { return one.call->state() == Call::State::ended; });
@@ -73,20 +73,21 @@ void Switchboard::on_request(const Request& request) {
 
 void Switchboard::on_phone_request(const Request& request) {
     if (request->message().method == "INVITE") {
-        if (Entry* entry = admit(request, nullptr)) {
+        if (Entry* entry = admit(request, leg_for(request))) {
+            entry->call->set_caller(callers_.lease(entry->call->phone()));
             entry->dialler = std::make_unique<Dialler>(context_, *entry->call, *request);
         }
     } else if (request->message().method != "REGISTER") {
         answer_other_method(*request);
     } else if (accept_registration(*request)) {
-        lines_.follow(Phone::sender_of(*request));
+        follow(Phone::sender_of(*request));
     }
 }
 
 void Switchboard::on_network_request(const Request& request) {
     const Message& message = request->message();
     const Line* line = lines_.reached_by_p_cscf(request->flow());
-    if (line == nullptr || !line->last_caller) {
+    if (line == nullptr || !line->has_called()) {
         log::warning("refused {} from {}, which is no P-CSCF of a recent emergency call",
                      message.method, request->flow().remote.to_string());
         request->respond(403);
@@ -94,8 +95,8 @@ void Switchboard::on_network_request(const Request& request) {
         answer_other_method(*request);
     } else if (!message.value("Replaces").empty()) {
         replace_call(request, *line);
-    } else if (Entry* entry = admit(request, line)) {
-        call_back(*entry, message, *line->last_caller);
+    } else {
+        call_back(request, *line);
     }
 }
 
@@ -110,48 +111,30 @@ void Switchboard::replace_call(const Request& invite, const Line& line) {
         refuse_call(*invite, 403, "it is from no P-CSCF of the call that it would replace");
     } else if (parameter(replaces, "early-only")) {
         refuse_call(*invite, 486, "the call has been answered");
-    } else if (auto leg = leg_for(invite, &line)) {
+    } else if (auto leg = leg_for(invite, &line, found->call->caller())) {
         found->call->take_replacement(std::move(leg));
     }
 }
 
-void Switchboard::call_back(Entry& entry, const Message& invite, const Phone& phone) {
-    Call& call = *entry.call;
-    if (call.refuse_unusable_offer()) {
-        return;
+void Switchboard::call_back(const Request& invite, const Line& line) {
+    const CallerLease caller = callers_.meant_by(invite->message());
+    if (!caller) {
+        return refuse_call(*invite, 480, "no phone has called lately");
     }
-    const Address caller = Address::parse(invite.from.text);
-    Message onward{.uri = phone.contact_uri,
-                   .from = {std::string(trim(fmt::format("{} <{}>", caller.name, caller.uri)))},
-                   .to = {'<' + phone.account + '>'}};
-    log::info("a call back from {} rings the phone", onward.from.text);
-    // RFC 7090 4. It lets a PBX pass over "do not disturb".
-    if (invite.lists("Priority", "psap-callback")) {
-        onward.add("Priority", "psap-callback");
+    if (Entry* entry = admit(invite, leg_for(invite, &line, caller.get()))) {
+        entry->call->set_caller(caller);
+        entry->call_back =
+            std::make_unique<CallBack>(context_, *entry->call, invite->message(), caller->places());
     }
-    const auto fail = [&call](const std::optional<Message>& response) {
-        log::warning("the phone has not taken the call back");
-        call.refuse(response ? relayed_status(response->status) : 480);
-    };
-    entry.call_back =
-        std::make_unique<Invitation>(context_, phone.flow, onward, Introduction(), nullptr);
-    const auto sent = entry.call_back->send(
-        call.offer(), {.on_progress =
-                           [&entry](unsigned status) {
-                               if (status > 100) {
-                                   entry.call->take_progress(*entry.call_back, status);
-                               }
-                           },
-                       .on_answer =
-                           [&entry](auto leg) {
-                               entry.call_back.reset();
-                               entry.call->connect(std::move(leg));
-                           },
-                       .on_failure = fail,
-                       .on_unreachable = [fail] { fail(std::nullopt); }});
-    if (!sent) {
-        log::error("cannot ring the phone: {}", sent.error().message);
-        call.refuse(500);
+}
+
+void Switchboard::follow(const Phone& phone) {
+    if (const Caller* caller = callers_.follow(phone)) {
+        for (const Entry& entry : calls_) {
+            if (entry.call->caller() == caller) {
+                entry.call->follow_phone(phone.flow);
+            }
+        }
     }
 }
 
@@ -166,19 +149,20 @@ void Switchboard::on_lines_changed() {
 
 // A Require header is not checked: the call is likelier to work without the extension than after
 // a refusal.
-std::unique_ptr<Leg> Switchboard::leg_for(const Request& invite, const Line* line) {
+std::unique_ptr<Leg> Switchboard::leg_for(const Request& invite, const Line* line,
+                                          const Caller* caller) {
     auto offer = sdp_in(invite->message());
     if (!offer) {
         refuse_call(*invite, 400, offer.error().message);
         return nullptr;
     }
-    return std::make_unique<Leg>(context_, invite, *std::move(offer),
-                                 line != nullptr ? line->introduction : Introduction(),
+    Introduction introduction = line != nullptr ? line->introduction : Introduction();
+    introduction.mark = caller != nullptr ? caller->mark() : "";
+    return std::make_unique<Leg>(context_, invite, *std::move(offer), std::move(introduction),
                                  line != nullptr ? lines_.use(*line) : nullptr);
 }
 
-Switchboard::Entry* Switchboard::admit(const Request& invite, const Line* line) {
-    auto leg = leg_for(invite, line);
+Switchboard::Entry* Switchboard::admit(const Request& invite, std::unique_ptr<Leg> leg) {
     if (!leg) {
         return nullptr;
     }

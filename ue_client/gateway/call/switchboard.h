@@ -8,6 +8,7 @@
 #include <optional>
 #include <string>
 
+#include "ue_client/gateway/call/call_back.h"
 #include "ue_client/gateway/call/dialler.h"
 
 namespace hrpd_sos::gateway {
@@ -43,24 +44,27 @@ private:
         std::unique_ptr<Call> call;
         /// One of these finds the callee.
         std::unique_ptr<Dialler> dialler;
-        std::unique_ptr<Invitation> call_back;
+        std::unique_ptr<CallBack> call_back;
     };
 
     void on_request(const Request& request);
     void on_phone_request(const Request& request);
     void on_network_request(const Request& request);
     void replace_call(const Request& invite, const Line& line);
-    void call_back(Entry& entry, const Message& invite, const Phone& phone);
+    void call_back(const Request& invite, const Line& line);
+    void follow(const Phone& phone);
     void on_lines_changed();
 
-    /// Each is null if the INVITE has been refused. `line` is null for a phone.
-    std::unique_ptr<Leg> leg_for(const Request& invite, const Line* line);
-    Entry* admit(const Request& invite, const Line* line);
+    /// Each is null if the INVITE has been refused. A phone has no `line` or `caller`.
+    std::unique_ptr<Leg> leg_for(const Request& invite, const Line* line = nullptr,
+                                 const Caller* caller = nullptr);
+    Entry* admit(const Request& invite, std::unique_ptr<Leg> leg);
     bool make_room();
 
     Stack stack_;
     Lines lines_;
     Context context_;
+    Callers callers_;
     std::list<Entry> calls_;
     Alarm sweeper_;
 };

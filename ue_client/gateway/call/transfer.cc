@@ -1,6 +1,5 @@
 #include "ue_client/gateway/call/transfer.h"
 
-#include "common/text.h"
 #include "ue_client/gateway/media/negotiation.h"
 #include "ue_client/gateway/sip/syntax.h"
 #include "ue_client/os/log.h"
@@ -49,8 +48,7 @@ Transfer::Transfer(const Context& context, const Leg& leg, ServerTransaction& re
         return;
     }
     invite_ = *std::move(invite);
-    const Address ourselves = Address::parse(referrer_->local().text);
-    invite_.from = {std::string(trim(fmt::format("{} <{}>", ourselves.name, ourselves.uri)))};
+    invite_.from = {Address::parse(referrer_->local().text).without_parameters()};
     std::erase_if(streams_.media, [&](const MediaDescription& media) {
         return leg.media().theirs().stream(media.key) == nullptr;
     });

@@ -53,8 +53,11 @@ void MediaEnd::join(MediaEnd& other) {
 }
 
 void MediaEnd::move_to(const Flow& flow) {
-    if (std::exchange(flow_, flow).port.origin != flow.port.origin) {
-        streams_.clear();
+    flow_ = flow;
+    for (auto& [key, stream] : streams_) {
+        for (MediaPeer& peer : stream.peers) {
+            peer.move_to(flow.remote.address);
+        }
     }
 }
 
@@ -144,6 +147,9 @@ void MediaEnd::restore(Terms terms) {
 }
 
 Result<Body> MediaEnd::tell(SessionDescription session) {
+    if (std::exchange(origin_, flow_.port.origin) != flow_.port.origin) {
+        streams_.clear();
+    }
     for (MediaDescription& media : session.media) {
         if (media.relayable && !streams_.contains(media.key) && streams_.size() < kMaxStreams) {
             if (const auto opened = open_stream(media.key); !opened) {

@@ -63,7 +63,7 @@ public:
 
     /// In place of any other end that either was joined to.
     void join(MediaEnd& other);
-    /// The next offer or answer opens new ports.
+    /// If our own address is another, the next offer or answer opens new ports.
     void move_to(const Flow& flow);
     /// Keeps video, text and RTP feedback out of all offers.
     void keep_to_plain_audio() { plain_audio_ = true; }
@@ -115,6 +115,8 @@ private:
 
     MediaWire& wire_;
     Flow flow_;
+    /// Where the streams have their ports.
+    Origin origin_;
     std::string name_;
     Authorship author_;
     bool plain_audio_ = false;

@@ -15,6 +15,12 @@ void MediaPeer::expect(const Endpoint& described) {
     }
 }
 
+void MediaPeer::move_to(const IpAddress& address) {
+    if (phone_ && std::exchange(*phone_, address) != address) {
+        source_.reset();
+    }
+}
+
 bool MediaPeer::admit(const Endpoint& source, TimePoint now) {
     const Likeness likeness = likeness_of(source);
     // The network may play an announcement from anywhere, and before its SDP has arrived.

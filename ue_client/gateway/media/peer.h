@@ -30,6 +30,9 @@ public:
     /// From the peer's SDP. A change forgets the sources heard so far.
     void expect(const Endpoint& described);
 
+    /// A phone's SIP comes from this address now.
+    void move_to(const IpAddress& address);
+
     /// Whether to relay a packet from `source`.
     bool admit(const Endpoint& source, TimePoint now);
     Destinations destinations() const;

@@ -51,6 +51,7 @@ struct PlannedStep {
 
     static Result<PlannedStep> from_plan(const Json& plan);
 
+    bool is_test() const { return request_uri.starts_with("urn:service:test."); }
     Failure failure(SipRequest request, unsigned status) const;
     /// With what the response offers as an alternative (TS 24.229 5.1.6.8.1).
     Failure failure(const Message& refusal) const;

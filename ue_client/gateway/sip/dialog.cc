@@ -145,7 +145,10 @@ void Dialog::introduce(Message& message) const {
     const std::string& method = message.method;
     const bool changes_session = method == "INVITE" || method == "UPDATE";
     if (changes_session || method == "REFER" || method == "NOTIFY") {
-        message.add("Contact", '<' + flow_.local_uri() + '>' + introduction_.contact_parameters);
+        // With a parameter, the URI still equals the registered one (RFC 3261 19.1.4).
+        const std::string mark = introduction_.mark.empty() ? "" : ";line=" + introduction_.mark;
+        message.add("Contact",
+                    '<' + flow_.local_uri() + mark + '>' + introduction_.contact_parameters);
     }
     if (method == "INVITE" || method == "OPTIONS") {
         message.add("Allow", methods_allowed(flow_.side()));

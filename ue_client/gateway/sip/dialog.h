@@ -25,6 +25,8 @@ struct Introduction {
     std::string contact_parameters;
     /// False for an anonymous call, whose caller credentials would name.
     bool named = false;
+    /// See Caller. Empty towards a phone.
+    std::string mark;
 };
 
 class Dialog {
@@ -48,6 +50,8 @@ public:
 
     const std::string& call_id() const { return call_id_; }
     const Party& local() const { return local_; }
+    const Party& remote() const { return remote_; }
+    const std::string& target() const { return target_; }
     const std::string& remote_tag() const { return remote_.tag; }
     const Introduction& introduction() const { return introduction_; }
     /// As the far end's latest Allow header says.

@@ -43,6 +43,8 @@ public:
     void respond(unsigned status, std::string_view explanation = "");
 
     void take_repeat();
+    /// The sender is at the far end of this flow now.
+    void follow(const Flow& flow) { flow_ = flow; }
     /// Goes on from another port.
     void move_to(const Port& port);
     /// For the ACK, or the PRACK.

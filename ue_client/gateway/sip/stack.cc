@@ -173,6 +173,9 @@ void Stack::receive_request(Message request, const Flow& flow) {
     }
     const std::string key = server_key(request, request.method, flow);
     if (const Request known = find(servers_, key)) {
+        if (flow.side() == Side::phone) {
+            known->follow(flow);
+        }
         return known->take_repeat();
     }
     const auto transaction = std::make_shared<ServerTransaction>(agenda, wire, std::move(request),

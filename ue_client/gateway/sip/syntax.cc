@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include <fmt/core.h>
+
 #include "common/endpoint.h"
 #include "common/text.h"
 
@@ -112,6 +114,17 @@ std::string unquoted(std::string_view text) {
     return plain;
 }
 
+std::string escaped(std::string_view text) {
+    std::string safe;
+    for (const char c : text) {
+        const bool is_plain =
+            is_digit(c) || is_letter(c) || std::string_view("+-._*").find(c) != kNowhere;
+        safe +=
+            is_plain ? std::string(1, c) : fmt::format("%{:02X}", static_cast<unsigned char>(c));
+    }
+    return safe;
+}
+
 std::string unescaped(std::string_view text) {
     std::string plain;
     for (std::size_t at = 0; at < text.size(); ++at) {
@@ -138,6 +151,10 @@ Address Address::parse(std::string_view value) {
     }
     const std::string_view parameters = cut_off(value, value.find(bracket != kNowhere ? '>' : ';'));
     return {trim(name), trim(value), parameters};
+}
+
+std::string Address::without_parameters() const {
+    return fmt::format("{}<{}>", name.empty() ? "" : quoted_string(unquoted(name)) + ' ', uri);
 }
 
 Uri Uri::parse(std::string_view text) {

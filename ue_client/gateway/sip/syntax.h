@@ -28,6 +28,8 @@ std::optional<unsigned> leading_number(std::string_view value);
 std::string quoted_string(std::string_view text);
 /// Text without quotes stays as it is.
 std::string unquoted(std::string_view text);
+/// As the user of a SIP URI.
+std::string escaped(std::string_view text);
 /// Decodes each %XX.
 std::string unescaped(std::string_view text);
 
@@ -39,6 +41,9 @@ struct Address {
     std::string_view parameters;
 
     static Address parse(std::string_view value);
+
+    /// As the value of a header.
+    std::string without_parameters() const;
 };
 
 struct Uri {
