@@ -12,6 +12,9 @@ namespace {
 constexpr Duration kConnectTimeout{5};
 constexpr Duration kQueryPause{100};
 constexpr Duration kWatchPause{2000};
+constexpr Duration kPatience{10000};
+/// A PBX that offers every number here first then has its answer within 2 s.
+constexpr Duration kShortPatience{1900};
 /// Longer than the daemon lets any Prepare take.
 constexpr std::chrono::seconds kTimeLimit{130};
 
@@ -65,7 +68,7 @@ StepQuery::StepQuery(EventLoop& loop, std::string socket_path, Question question
       on_step_(std::move(on_step)),
       time_limit_(loop, [this] { finish(Error{"hrpd-sosd did not answer"}); }),
       patience_(loop, [this] { finish(trouble_.value_or(Error{"hrpd-sosd is not running"})); }) {
-    patience_.set(EventLoop::now() + kPatience);
+    patience_.set(EventLoop::now() + patience());
     time_limit_.set(EventLoop::now() + kTimeLimit);
 }
 
@@ -96,17 +99,22 @@ void StepQuery::on_reply(const Json& reply) {
     }
     stop();
     alive_ = false;
-    patience_.set(EventLoop::now() + kPatience);
+    patience_.set(EventLoop::now() + patience());
     start();
 }
 
 void StepQuery::on_trouble(const Error& error) {
     if (std::exchange(alive_, false)) {
-        patience_.set(EventLoop::now() + kPatience);
+        patience_.set(EventLoop::now() + patience());
     }
     if (!std::exchange(trouble_, error)) {
-        log::warning("{}; trying again for {} s", error.message, kPatience.count());
+        log::warning("{}; trying again for {} s", error.message,
+                     std::chrono::ceil<std::chrono::seconds>(patience()).count());
     }
+}
+
+Duration StepQuery::patience() const {
+    return question_.is_unlikely ? kShortPatience : kPatience;
 }
 
 void StepQuery::finish(const Result<PlannedStep>& step) {

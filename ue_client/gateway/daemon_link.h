@@ -45,15 +45,14 @@ private:
 /// The daemon keeps nothing of a call, so a question that a restart has lost is simply put again.
 class StepQuery : public DaemonConnection {
 public:
-    /// How long the daemon may be away.
-    static constexpr std::chrono::seconds kPatience{10};
-
     StepQuery(EventLoop& loop, std::string socket_path, Question question, Host::OnStep on_step);
 
 private:
     void on_connect(VarlinkClient& client) override;
     void on_reply(const Json& reply) override;
     void on_trouble(const Error& error) override;
+    /// How long the daemon may be away.
+    Duration patience() const;
     void finish(const Result<PlannedStep>& step);
 
     Question question_;

@@ -4,7 +4,7 @@
 
 #include "common/text.h"
 #include "ue_client/gateway/media/negotiation.h"
-#include "ue_client/gateway/sip/syntax.h"
+#include "ue_client/gateway/plan/dial_string.h"
 #include "ue_client/os/log.h"
 
 namespace hrpd_sos::gateway {
@@ -18,10 +18,15 @@ constexpr unsigned kMaxLinkPauses = 30;
 
 }  // namespace
 
-Dialler::Dialler(const Context& context, Call& call, const ServerTransaction& invite)
+Dialler::Dialler(const Context& context, Call& call, const std::string& dialled,
+                 Callback on_emergency)
     : context_(context),
       call_(call),
-      question_{.dialled = dialled_in(invite.message().uri),
+      on_emergency_(std::move(on_emergency)),
+      doubt_(doubt_about(dialled)),
+      without_send_key_(without_send_key(dialled)),
+      question_{.dialled = dialled,
+                .is_unlikely = doubt_ > kMostEmergencyDigits,
                 .has_extra_media = call.offer() != nullptr && has_extra_media(*call.offer())},
       started_(context.now()),
       pause_(context.agenda(),
@@ -90,10 +95,13 @@ void Dialler::take_step(const Result<PlannedStep>& step) {
         return is_held ? void() : call_.refuse(503, "No Plan From hrpd-sosd");
     }
     if (step->request_uri.empty()) {
-        log::info("refused a call to a number that is no emergency");
-        return is_held ? void() : call_.refuse(404, "Not An Emergency Number");
+        return is_held ? void() : refuse_ordinary_number();
     }
-    if (call_.refuse_unusable_offer()) {
+    question_.is_unlikely = false;
+    if (!call_.refuse_unusable_offer()) {
+        notify(std::exchange(on_emergency_, nullptr));
+    }
+    if (call_.state() == Call::State::ended) {
         return;
     }
     for (const std::string& warning : step->warnings) {
@@ -111,6 +119,15 @@ void Dialler::take_step(const Result<PlannedStep>& step) {
     }
     log::info("every step has failed; trying again in {} ms", step->delay.count());
     pause(step->delay, *step);
+}
+
+void Dialler::refuse_ordinary_number() {
+    if (const auto shorter = std::exchange(without_send_key_, std::nullopt)) {
+        question_.dialled = *shorter;
+        return ask();
+    }
+    log::info("refused a call to a number that is no emergency");
+    call_.refuse(404, "Not An Emergency Number");
 }
 
 const Attempt* Dialler::holder() const {

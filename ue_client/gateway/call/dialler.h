@@ -31,7 +31,12 @@ public:
         done
     };
 
-    Dialler(const Context& context, Call& call, const ServerTransaction& invite);
+    /// `on_emergency` comes once, when the daemon has said that it is one. It either gives the call
+    /// its caller, or ends it.
+    Dialler(const Context& context, Call& call, const std::string& dialled, Callback on_emergency);
+
+    /// See doubt_about().
+    std::size_t doubt() const { return doubt_; }
 
     void on_lines_changed();
 
@@ -40,6 +45,7 @@ private:
     void ask();
     void wait();
     void take_step(const Result<PlannedStep>& step);
+    void refuse_ordinary_number();
     void give_up(const PlannedStep& last);
     void run_out(const PlannedStep& last);
     void start_again();
@@ -61,6 +67,10 @@ private:
 
     Context context_;
     Call& call_;
+    Callback on_emergency_;
+    std::size_t doubt_;
+    /// Asked for next, if the number is no emergency as it was dialled.
+    std::optional<std::string> without_send_key_;
     Question question_;
     /// It moves on while the call rings, so that a queue does not use up the time for rounds.
     TimePoint started_;

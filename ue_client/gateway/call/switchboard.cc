@@ -73,10 +73,7 @@ void Switchboard::on_request(const Request& request) {
 
 void Switchboard::on_phone_request(const Request& request) {
     if (request->message().method == "INVITE") {
-        if (Entry* entry = admit(request, leg_for(request))) {
-            entry->call->set_caller(callers_.lease(entry->call->phone()));
-            entry->dialler = std::make_unique<Dialler>(context_, *entry->call, *request);
-        }
+        dial(request);
     } else if (request->message().method != "REGISTER") {
         answer_other_method(*request);
     } else if (accept_registration(*request)) {
@@ -100,6 +97,20 @@ void Switchboard::on_network_request(const Request& request) {
     }
 }
 
+void Switchboard::dial(const Request& invite) {
+    auto leg = leg_for(invite);
+    if (!leg) {
+        return;
+    }
+    Entry& entry = add_call(std::move(leg));
+    Call& call = *entry.call;
+    entry.dialler = std::make_unique<Dialler>(
+        context_, call, dialled_in(invite->message().uri), [this, &call, invite] {
+            make_room(*invite) ? call.set_caller(callers_.lease(call.phone())) : call.hang_up();
+        });
+    limit_waiting_calls();
+}
+
 // RFC 3891 3.
 void Switchboard::replace_call(const Request& invite, const Line& line) {
     const std::string_view replaces = invite->message().value("Replaces");
@@ -121,10 +132,11 @@ void Switchboard::call_back(const Request& invite, const Line& line) {
     if (!caller) {
         return refuse_call(*invite, 480, "no phone has called lately");
     }
-    if (Entry* entry = admit(invite, leg_for(invite, &line, caller.get()))) {
-        entry->call->set_caller(caller);
-        entry->call_back =
-            std::make_unique<CallBack>(context_, *entry->call, invite->message(), caller->places());
+    if (auto leg = leg_for(invite, &line, caller.get()); leg && make_room(*invite)) {
+        Entry& entry = add_call(std::move(leg));
+        entry.call->set_caller(caller);
+        entry.call_back =
+            std::make_unique<CallBack>(context_, *entry.call, invite->message(), caller->places());
     }
 }
 
@@ -162,27 +174,39 @@ std::unique_ptr<Leg> Switchboard::leg_for(const Request& invite, const Line* lin
                                  line != nullptr ? lines_.use(*line) : nullptr);
 }
 
-Switchboard::Entry* Switchboard::admit(const Request& invite, std::unique_ptr<Leg> leg) {
-    if (!leg) {
-        return nullptr;
-    }
-    if (!make_room()) {
-        refuse_call(*invite, 503, fmt::format("there are {} calls already", kMaxCalls));
-        return nullptr;
-    }
-    Entry& entry = calls_.emplace_back();
-    entry.call = std::make_unique<Call>(context_, std::move(leg), [this] { sweeper_.set(); });
-    return &entry;
+Switchboard::Entry& Switchboard::add_call(std::unique_ptr<Leg> leg) {
+    return calls_.emplace_back(
+        Entry{std::make_unique<Call>(context_, std::move(leg), [this] { sweeper_.set(); })});
 }
 
-bool Switchboard::make_room() {
-    if (calls_.size() < kMaxCalls) {
+void Switchboard::limit_waiting_calls() {
+    std::vector<const Entry*> waiting;
+    for (const Entry& entry : calls_) {
+        if (entry.call->state() != Call::State::ended && entry.call->caller() == nullptr) {
+            waiting.push_back(&entry);
+        }
+    }
+    if (waiting.size() > kMaxWaiting) {
+        log::warning("refused one of more than {} calls that wait for hrpd-sosd", kMaxWaiting);
+        std::ranges::max(waiting, {}, [](const Entry* one) {
+            return one->dialler->doubt();
+        })->call->refuse(503, "No Plan From hrpd-sosd");
+    }
+}
+
+bool Switchboard::make_room(ServerTransaction& invite) {
+    std::vector<Call*> placed;
+    for (const Entry& entry : calls_) {
+        if (entry.call->state() != Call::State::ended && entry.call->caller() != nullptr) {
+            placed.push_back(entry.call.get());
+        }
+    }
+    if (placed.size() < kMaxCalls) {
         return true;
     }
-    Call& quietest = *std::ranges::min_element(calls_, {}, [](const Entry& entry) {
-                          return entry.call->dead_from();
-                      })->call;
+    Call& quietest = *std::ranges::min(placed, {}, &Call::dead_from);
     if (context_.now() < quietest.dead_from()) {
+        refuse_call(invite, 503, fmt::format("there are {} calls already", kMaxCalls));
         return false;
     }
     log::warning("ending a call that has no media, to make room for a new one");

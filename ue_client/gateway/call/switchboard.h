@@ -17,6 +17,9 @@ class Switchboard {
 public:
     /// When there is no room, a call that seems dead gives way to a new one.
     static constexpr std::size_t kMaxCalls = 32;
+    /// Calls that wait to hear whether they are emergencies are counted apart. When there are too
+    /// many, the one that is least likely to be one gives way.
+    static constexpr std::size_t kMaxWaiting = 32;
 
     /// The host must outlive it.
     Switchboard(Host& host, std::optional<Credentials> credentials);
@@ -50,16 +53,19 @@ private:
     void on_request(const Request& request);
     void on_phone_request(const Request& request);
     void on_network_request(const Request& request);
+    void dial(const Request& invite);
     void replace_call(const Request& invite, const Line& line);
     void call_back(const Request& invite, const Line& line);
     void follow(const Phone& phone);
     void on_lines_changed();
 
-    /// Each is null if the INVITE has been refused. A phone has no `line` or `caller`.
+    /// Null if the INVITE has been refused. A phone has no `line` or `caller`.
     std::unique_ptr<Leg> leg_for(const Request& invite, const Line* line = nullptr,
                                  const Caller* caller = nullptr);
-    Entry* admit(const Request& invite, std::unique_ptr<Leg> leg);
-    bool make_room();
+    Entry& add_call(std::unique_ptr<Leg> leg);
+    void limit_waiting_calls();
+    /// Refuses the INVITE if there is no room for its call.
+    bool make_room(ServerTransaction& invite);
 
     Stack stack_;
     Lines lines_;

@@ -15,6 +15,8 @@ struct Question {
     std::string dialled;
     /// The daemon may bring a link up for it.
     bool prepares = true;
+    /// It is most likely no emergency, so a daemon that is away is not waited for long.
+    bool is_unlikely = false;
     /// These three are as in CallRequest.
     bool has_extra_media = false;
     Duration elapsed{};
