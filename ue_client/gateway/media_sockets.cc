@@ -13,10 +13,10 @@ public:
         : rtp_(std::move(rtp)), rtcp_(std::move(rtcp)) {
         for (const Channel channel : {Channel::rtp, Channel::rtcp}) {
             socket(channel).expedite();
-            socket(channel).start(
-                {[channel, on_packet](std::string_view packet, const Endpoint& source) {
-                    on_packet(channel, packet, source, EventLoop::now());
-                }});
+            socket(channel).start({[channel, on_packet](std::string_view packet,
+                                                        const Endpoint& source, const IpAddress&) {
+                on_packet(channel, packet, source, EventLoop::now());
+            }});
         }
     }
 

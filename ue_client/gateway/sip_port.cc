@@ -42,7 +42,7 @@ SipPort::SipPort(EventLoop& loop, const Port& port, UdpSocket udp, TcpListener l
     udp_.start({.on_datagram = std::bind_front(&SipPort::take_datagram, this),
                 .on_unreachable = [this](const Endpoint& destination) {
                     const auto self = shared_from_this();
-                    handlers_.on_broken(flow_to(destination, Transport::udp));
+                    handlers_.on_broken(flow_to(destination, Transport::udp, port_.origin.address));
                 }});
     listener_.start([this](TcpStream stream, const Endpoint& remote) {
         add_connection(std::move(stream), remote).stream.start(handlers_for(remote));
@@ -57,7 +57,7 @@ bool SipPort::is_usable() {
 
 void SipPort::send(const Flow& flow, std::string_view text) {
     if (!flow.is_tcp()) {
-        if (const auto sent = udp_.send(text, flow.remote); !sent) {
+        if (const auto sent = udp_.send(text, flow.remote, flow.port.origin.address); !sent) {
             // The transaction sends it again, by when a new link may have its route.
             log::warning("{}", sent.error().message);
         }
@@ -69,7 +69,7 @@ void SipPort::send(const Flow& flow, std::string_view text) {
     }
     if (!connections_.contains(remote)) {
         add_connection(TcpStream(loop_), remote)
-            .stream.connect(port_.origin, remote, handlers_for(remote));
+            .stream.connect(flow.port.origin, remote, handlers_for(remote));
     }
     Connection& connection = connections_.at(remote);
     connection.last_used = EventLoop::now();
@@ -81,21 +81,26 @@ bool SipPort::is_connected(const Endpoint& remote) const {
     return found != connections_.end() && found->second.stream.is_connected();
 }
 
-Flow SipPort::flow_to(const Endpoint& remote, Transport transport) const {
+Flow SipPort::flow_to(const Endpoint& remote, Transport transport, const IpAddress& own) const {
     Flow flow{port_, transport, remote};
-    if (IpAddress& address = flow.port.origin.address; address.is_unspecified()) {
-        address = source_towards(remote).value_or(address);
-    }
+    flow.port.origin.address = own;
     return flow;
 }
 
-void SipPort::take_datagram(std::string_view text, const Endpoint& source) {
+Flow SipPort::connection_to(const Endpoint& remote) const {
+    const auto found = connections_.find(remote);
+    return flow_to(
+        remote, Transport::tcp,
+        found != connections_.end() ? found->second.stream.own_address() : port_.origin.address);
+}
+
+void SipPort::take_datagram(std::string_view text, const Endpoint& source, const IpAddress& own) {
     const auto self = shared_from_this();
     if (text.find_first_not_of(kFiller) != std::string_view::npos) {
         const auto kind =
             text.size() > kMaxMessageSize ? Frame::Kind::too_large : Frame::Kind::message;
         handlers_.on_frame({kind, std::string(text.substr(0, kMaxMessageSize))},
-                           flow_to(source, Transport::udp));
+                           flow_to(source, Transport::udp, own));
     }
 }
 
@@ -113,7 +118,7 @@ TcpStream::Handlers SipPort::handlers_for(const Endpoint& remote) {
     return {.on_connect =
                 [this, remote] {
                     const auto self = shared_from_this();
-                    handlers_.on_connected(flow_to(remote, Transport::tcp));
+                    handlers_.on_connected(connection_to(remote));
                 },
             .on_data = [this, remote](std::string_view data) { take_data(remote, data); },
             .on_close =
@@ -137,7 +142,7 @@ void SipPort::take_data(const Endpoint& remote, std::string_view data) {
             connection.stream.send("\r\n");
             continue;
         }
-        handlers_.on_frame(*frame, flow_to(remote, Transport::tcp));
+        handlers_.on_frame(*frame, connection_to(remote));
         if (frame->kind == Frame::Kind::endless) {
             return on_close(remote);
         }
@@ -146,7 +151,7 @@ void SipPort::take_data(const Endpoint& remote, std::string_view data) {
 
 void SipPort::on_close(const Endpoint& remote) {
     const auto self = shared_from_this();
-    const Flow flow = flow_to(remote, Transport::tcp);
+    const Flow flow = connection_to(remote);
     disconnect(flow.remote);
     handlers_.on_broken(flow);
 }

@@ -48,8 +48,9 @@ private:
         std::optional<TimePoint> last_used;
     };
 
-    Flow flow_to(const Endpoint& remote, Transport transport) const;
-    void take_datagram(std::string_view text, const Endpoint& source);
+    Flow flow_to(const Endpoint& remote, Transport transport, const IpAddress& own) const;
+    Flow connection_to(const Endpoint& remote) const;
+    void take_datagram(std::string_view text, const Endpoint& source, const IpAddress& own);
     Connection& add_connection(TcpStream stream, const Endpoint& remote);
     TcpStream::Handlers handlers_for(const Endpoint& remote);
     void take_data(const Endpoint& remote, std::string_view data);

@@ -6,7 +6,9 @@
 #include <sys/ioctl.h>
 
 #include <array>
+#include <bit>
 #include <cstring>
+#include <optional>
 #include <utility>
 
 #include <boost/asio/ip/tcp.hpp>
@@ -115,6 +117,51 @@ bool lacks_address(const Descriptor& probe, const udp::endpoint& local) {
            errno == EADDRNOTAVAIL;
 }
 
+/// One datagram with its control messages, for what Asio cannot send or receive.
+struct Envelope {
+    Envelope(udp::endpoint& peer, asio::mutable_buffer data)
+        : piece{data.data(), data.size()},
+          header{.msg_name = peer.data(),
+                 .msg_namelen = static_cast<socklen_t>(peer.capacity()),
+                 .msg_iov = &piece,
+                 .msg_iovlen = 1,
+                 .msg_control = control.data(),
+                 .msg_controllen = control.size()} {}
+    Envelope(const Envelope&) = delete;
+    Envelope& operator=(const Envelope&) = delete;
+
+    /// Nothing unless a control message of this type has been received.
+    template <typename Value>
+    std::optional<Value> find(int level, int type) {
+        for (cmsghdr* one = CMSG_FIRSTHDR(&header); one != nullptr;
+             one = CMSG_NXTHDR(&header, one)) {
+            if (one->cmsg_level == level && one->cmsg_type == type) {
+                Value value{};
+                std::memcpy(&value, CMSG_DATA(one), sizeof value);
+                return value;
+            }
+        }
+        return std::nullopt;
+    }
+
+    template <typename Value>
+    void attach(int level, int type, const Value& value) {
+        const cmsghdr head{CMSG_LEN(sizeof value), level, type};
+        std::memcpy(control.data(), &head, sizeof head);
+        std::memcpy(control.data() + CMSG_LEN(0), &value, sizeof value);
+        header.msg_controllen = CMSG_SPACE(sizeof value);
+    }
+
+    alignas(cmsghdr) std::array<char, 256> control{};
+    iovec piece;
+    msghdr header;
+};
+
+template <typename Value>
+IpAddress address_of(const Value& value) {
+    return IpAddress(std::bit_cast<std::array<std::uint8_t, sizeof value>>(value));
+}
+
 bool says_unreachable(const sock_extended_err& error) {
     return (error.ee_origin == SO_EE_ORIGIN_ICMP || error.ee_origin == SO_EE_ORIGIN_ICMP6) &&
            (error.ee_errno == ECONNREFUSED || error.ee_errno == ENOPROTOOPT ||
@@ -161,18 +208,6 @@ bool is_own_address(const IpAddress& address) {
     return probe && !lacks_address(probe, local);
 }
 
-std::optional<IpAddress> source_towards(const Endpoint& remote) {
-    // Connecting a UDP socket sends nothing.
-    auto endpoint = to_asio<udp>(remote);
-    auto size = static_cast<socklen_t>(endpoint.size());
-    const Descriptor probe = scratch_socket(endpoint);
-    if (!probe || connect(probe.get(), endpoint.data(), size) != 0 ||
-        getsockname(probe.get(), endpoint.data(), &size) != 0) {
-        return std::nullopt;
-    }
-    return from_asio(endpoint).address;
-}
-
 struct UdpSocket::State : std::enable_shared_from_this<State> {
     explicit State(EventLoop& loop) : socket(loop.context()) {}
 
@@ -190,31 +225,31 @@ struct UdpSocket::State : std::enable_shared_from_this<State> {
     void read() {
         std::array<char, kBlockSize> block;
         udp::endpoint source;
-        error_code error;
-        const std::size_t size = socket.receive_from(asio::buffer(block), source, 0, error);
-        if (!error) {
-            handlers.on_datagram({block.data(), size}, from_asio(source));
-        } else if (handlers.on_unreachable) {
-            read_icmp_error();
+        Envelope envelope(source, asio::buffer(block));
+        const ssize_t size = recvmsg(socket.native_handle(), &envelope.header, 0);
+        if (size < 0) {
+            return handlers.on_unreachable ? read_icmp_error() : void();
         }
+        IpAddress own = local.address;
+        if (const auto info = envelope.find<in_pktinfo>(SOL_IP, IP_PKTINFO)) {
+            own = address_of(info->ipi_spec_dst);
+        } else if (const auto info6 = envelope.find<in6_pktinfo>(SOL_IPV6, IPV6_PKTINFO)) {
+            own = address_of(info6->ipi6_addr);
+        }
+        handlers.on_datagram({block.data(), static_cast<std::size_t>(size)}, from_asio(source),
+                             own);
     }
 
     void read_icmp_error() {
         udp::endpoint destination;
-        alignas(cmsghdr)
-            std::array<char, CMSG_SPACE(sizeof(sock_extended_err) + sizeof(sockaddr_in6))>
-                control{};
-        msghdr header{.msg_name = destination.data(),
-                      .msg_namelen = static_cast<socklen_t>(destination.capacity()),
-                      .msg_control = control.data(),
-                      .msg_controllen = control.size()};
-        if (recvmsg(socket.native_handle(), &header, MSG_ERRQUEUE) < 0 ||
-            CMSG_FIRSTHDR(&header) == nullptr) {
+        Envelope envelope(destination, {});
+        if (recvmsg(socket.native_handle(), &envelope.header, MSG_ERRQUEUE) < 0) {
             return;
         }
-        sock_extended_err error{};
-        std::memcpy(&error, CMSG_DATA(CMSG_FIRSTHDR(&header)), sizeof error);
-        if (says_unreachable(error)) {
+        const auto error = local.address.family() == Family::ipv4
+                               ? envelope.find<sock_extended_err>(SOL_IP, IP_RECVERR)
+                               : envelope.find<sock_extended_err>(SOL_IPV6, IPV6_RECVERR);
+        if (error && says_unreachable(*error)) {
             handlers.on_unreachable(from_asio(destination));
         }
     }
@@ -244,6 +279,10 @@ void UdpSocket::start(Handlers handlers) {
         set_ip_option(state_->socket.native_handle(), local().address.family(), IP_RECVERR,
                       IPV6_RECVERR, 1);
     }
+    if (local().address.is_unspecified()) {
+        set_ip_option(state_->socket.native_handle(), local().address.family(), IP_PKTINFO,
+                      IPV6_RECVPKTINFO, 1);
+    }
     state_->handlers = std::move(handlers);
     state_->await();
 }
@@ -257,16 +296,28 @@ void UdpSocket::expedite() {
                   IPTOS_DSCP_EF);
 }
 
-Result<> UdpSocket::send(std::string_view data, const Endpoint& remote) {
-    error_code error;
+Result<> UdpSocket::send(std::string_view data, const Endpoint& remote, const IpAddress& own) {
+    auto destination = to_asio<udp>(remote);
+    // NOLINTNEXTLINE(cppcoreguidelines-pro-type-const-cast): sendmsg() only reads it.
+    Envelope envelope(destination, asio::buffer(const_cast<char*>(data.data()), data.size()));
+    envelope.header.msg_controllen = 0;
+    if (local().address.is_unspecified() && own.family() == Family::ipv6) {
+        in6_pktinfo info{};
+        std::ranges::copy(own.octets(), info.ipi6_addr.s6_addr);
+        envelope.attach(SOL_IPV6, IPV6_PKTINFO, info);
+    } else if (local().address.is_unspecified()) {
+        in_pktinfo info{};
+        std::memcpy(&info.ipi_spec_dst, own.octets().data(), sizeof info.ipi_spec_dst);
+        envelope.attach(SOL_IP, IP_PKTINFO, info);
+    }
     // The first attempt may only report an ICMP error about some earlier datagram.
     for (int attempt = 0; attempt < 2; ++attempt) {
-        state_->socket.send_to(asio::buffer(data), to_asio<udp>(remote), 0, error);
-        if (!error) {
+        if (sendmsg(state_->socket.native_handle(), &envelope.header, 0) >= 0) {
             return {};
         }
     }
-    return system_error("cannot send", error.value()).in(remote.to_string());
+    const int error = errno;
+    return system_error("cannot send", error).in(remote.to_string());
 }
 
 struct TcpStream::State : std::enable_shared_from_this<State> {
@@ -396,6 +447,10 @@ bool TcpStream::is_connected() const {
     return state_->phase == State::Phase::connected;
 }
 
+const IpAddress& TcpStream::own_address() const {
+    return state_->origin.address;
+}
+
 void TcpStream::send(std::string_view data) {
     if (state_->unsent.size() > kMaxUnsent) {
         // The next read finds the end of the stream.
@@ -431,6 +486,8 @@ struct TcpListener::State : std::enable_shared_from_this<State> {
         }
         await();
         if (!error) {
+            stream.state_->origin = {
+                from_asio(stream.state_->socket.local_endpoint(error)).address};
             on_accept(std::move(stream), from_asio(remote));
         }
     }

@@ -4,7 +4,6 @@
 
 #include <functional>
 #include <memory>
-#include <optional>
 #include <string>
 #include <string_view>
 
@@ -24,13 +23,12 @@ bool is_loopback(const IpAddress& address);
 /// Whether this host has the address, on any interface.
 bool is_own_address(const IpAddress& address);
 
-/// The address that this host would send from to reach `remote`.
-std::optional<IpAddress> source_towards(const Endpoint& remote);
-
 class UdpSocket {
 public:
     struct Handlers {
-        std::function<void(std::string_view, const Endpoint& source)> on_datagram;
+        /// `own` is the address that it has come to, even for a socket that is bound to all.
+        std::function<void(std::string_view, const Endpoint& source, const IpAddress& own)>
+            on_datagram;
         /// Optional. ICMP has said that a datagram cannot be delivered (RFC 1122 4.1.3.3).
         std::function<void(const Endpoint& destination)> on_unreachable;
     };
@@ -44,7 +42,8 @@ public:
     const Endpoint& local() const;
     /// Marks all datagrams with the class for telephony (RFC 4594 4.1).
     void expedite();
-    Result<> send(std::string_view data, const Endpoint& remote);
+    /// From `own`, if the socket is bound to all addresses.
+    Result<> send(std::string_view data, const Endpoint& remote, const IpAddress& own = {});
 
 private:
     struct State;
@@ -71,6 +70,8 @@ public:
     void start(Handlers handlers);
 
     bool is_connected() const;
+    /// Our end of the connection.
+    const IpAddress& own_address() const;
     /// Data waits for the connection. A peer that leaves too much of it unread is cut off.
     void send(std::string_view data);
 

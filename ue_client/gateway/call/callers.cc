@@ -13,7 +13,9 @@ void Caller::note_call(TimePoint now, bool is_test) {
 }
 
 void Caller::add_place(const Phone& phone, std::size_t rank) {
-    std::erase_if(places_, [&](const Phone& old) { return old.flow.is_same_as(phone.flow); });
+    std::erase_if(places_, [&](const Phone& old) {
+        return old.flow.is_same_as(phone.flow) && old.contact_uri == phone.contact_uri;
+    });
     places_.insert(places_.begin() + static_cast<std::ptrdiff_t>(std::min(rank, places_.size())),
                    phone);
     places_.resize(std::min(places_.size(), kMaxPlaces));
