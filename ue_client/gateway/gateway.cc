@@ -13,12 +13,9 @@ Gateway::Gateway(EventLoop& loop, std::string daemon_socket, std::optional<Crede
       timer_(loop, [this] { run(nullptr); }),
       core_(*this, std::move(credentials)) {}
 
-Result<Endpoint> Gateway::listen(const Endpoint& endpoint) {
-    const auto port = open({endpoint.address}, endpoint.port);
-    if (!port) {
-        return port.error();
-    }
-    return port->endpoint();
+std::shared_ptr<SipPort> Gateway::add_port(const Endpoint& endpoint) {
+    const auto port = make_port({endpoint.address}, endpoint.port);
+    return ports_[port->port().id] = port;
 }
 
 void Gateway::hang_up() {
@@ -54,6 +51,21 @@ Result<Origin> Gateway::origin_on(const std::string& interface, const IpAddress&
     return hrpd_sos::origin_on(interface, address);
 }
 
+Result<Port> Gateway::open_port(const Origin& origin) {
+    // A UDP port that the kernel picks may be taken for TCP.
+    constexpr unsigned kAttempts = 16;
+    for (unsigned attempt = 1;; ++attempt) {
+        const auto port = make_port(origin, 0);
+        const std::vector<Error> faults = port->bind();
+        if (faults.empty()) {
+            return (ports_[port->port().id] = port)->port();
+        }
+        if (attempt == kAttempts) {
+            return faults.front();
+        }
+    }
+}
+
 bool Gateway::is_usable(const Port& port) {
     SipPort* found = find(port);
     return found != nullptr && found->is_usable();
@@ -75,17 +87,14 @@ Claim Gateway::follow_access_network() {
     return watch;
 }
 
-Result<Port> Gateway::open(const Origin& origin, std::uint16_t number) {
-    const auto port = SipPort::open(
-        loop_, {PortId{++ports_opened_}, origin, number},
-        {.on_frame = [this](const Frame& frame,
-                            const Flow& flow) { run([&] { core_.receive(frame, flow); }); },
-         .on_connected = [this](const Flow& flow) { run([&] { core_.on_connected(flow); }); },
-         .on_broken = [this](const Flow& flow) { run([&] { core_.on_broken(flow); }); }});
-    if (!port) {
-        return port.error();
-    }
-    return (ports_[(*port)->port().id] = *port)->port();
+std::shared_ptr<SipPort> Gateway::make_port(const Origin& origin, std::uint16_t number) {
+    return std::make_shared<SipPort>(
+        loop_, Port{PortId{++ports_opened_}, origin, number},
+        SipPort::Handlers{
+            .on_frame = [this](const Frame& frame,
+                               const Flow& flow) { run([&] { core_.receive(frame, flow); }); },
+            .on_connected = [this](const Flow& flow) { run([&] { core_.on_connected(flow); }); },
+            .on_broken = [this](const Flow& flow) { run([&] { core_.on_broken(flow); }); }});
 }
 
 SipPort* Gateway::find(const Port& port) const {

@@ -16,8 +16,8 @@ class Gateway final : private Host {
 public:
     Gateway(EventLoop& loop, std::string daemon_socket, std::optional<Credentials> credentials);
 
-    /// Returns the address and port that it has bound.
-    Result<Endpoint> listen(const Endpoint& endpoint);
+    /// A port for phones, which the caller binds.
+    std::shared_ptr<SipPort> add_port(const Endpoint& endpoint);
     /// Tells both ends of each call that it is over.
     void hang_up();
 
@@ -30,13 +30,13 @@ private:
                                                    OnPacket on_packet) override;
     bool is_own(const IpAddress& address) const override { return is_own_address(address); }
     Result<Origin> origin_on(const std::string& interface, const IpAddress& address) override;
-    Result<Port> open_port(const Origin& origin) override { return open(origin, 0); }
+    Result<Port> open_port(const Origin& origin) override;
     void close_port(const Port& port) override { ports_.erase(port.id); }
     bool is_usable(const Port& port) override;
     Claim ask(const Question& question, OnStep on_step) override;
     Claim follow_access_network() override;
 
-    Result<Port> open(const Origin& origin, std::uint16_t number);
+    std::shared_ptr<SipPort> make_port(const Origin& origin, std::uint16_t number);
     /// Null if it has been closed.
     SipPort* find(const Port& port) const;
     void run(const Callback& event);

@@ -4,6 +4,7 @@
 #include "common/text.h"
 #include "ue_client/args/command_line.h"
 #include "ue_client/gateway/gateway.h"
+#include "ue_client/gateway/listeners.h"
 #include "ue_client/os/log.h"
 #include "ue_client/os/posix.h"
 #include "ue_client/os/systemd/notifier.h"
@@ -58,17 +59,17 @@ ExitCode run(const Arguments& arguments) {
     const Notifier notifier(loop);
     Gateway gateway(loop, arguments.value("--socket").value_or(kDefaultSocket),
                     load_credentials(arguments.value("--credentials")));
-    std::vector<std::string> listening;
+    Listeners listeners(loop);
     for (const Endpoint& endpoint : *endpoints) {
-        const auto bound = gateway.listen(endpoint);
-        if (!bound) {
-            log::error("{}", bound.error().message);
-            return ExitCode::no;
-        }
-        listening.push_back(bound->to_string());
+        listeners.add(gateway.add_port(endpoint));
         if (!is_loopback(endpoint.address)) {
-            log::warning("whoever can reach {} can make an emergency call", listening.back());
+            log::warning("whoever can reach {} can make an emergency call", endpoint.to_string());
         }
+    }
+    listeners.bind();
+    if (listeners.is_hopeless()) {
+        log::error("stopping, since there is no address to listen at");
+        return ExitCode::no;
     }
     for (const int number : {SIGTERM, SIGINT}) {
         loop.on_signal(number, [&] {
@@ -77,7 +78,8 @@ ExitCode run(const Arguments& arguments) {
             loop.stop();
         });
     }
-    log::info("ready at {}", join(listening, " and "));
+    const std::vector<std::string> served = listeners.served();
+    log::info("ready at {}", served.empty() ? "no address yet" : join(served, " and "));
     notifier.notify("READY=1");
     loop.run();
     return ExitCode::yes;

@@ -6,47 +6,48 @@
 #include "ue_client/os/log.h"
 
 namespace hrpd_sos::gateway {
-namespace {
 
-/// A UDP port that the kernel picks may be taken for TCP.
-constexpr unsigned kPortAttempts = 16;
-
-}  // namespace
-
-Result<std::shared_ptr<SipPort>> SipPort::open(EventLoop& loop, const Port& port,
-                                               Handlers handlers) {
-    for (unsigned attempt = 1;; ++attempt) {
-        auto udp = UdpSocket::open(loop, port.origin, port.number);
-        if (!udp) {
-            return udp.error();
-        }
-        const Port bound{port.id, port.origin, udp->local().port};
-        auto listener = TcpListener::open(loop, port.origin, bound.number);
-        if (listener) {
-            return std::make_shared<SipPort>(loop, bound, *std::move(udp), *std::move(listener),
-                                             std::move(handlers));
-        }
-        if (port.number != 0 || attempt == kPortAttempts) {
-            return listener.error();
+std::vector<Error> SipPort::bind() {
+    std::vector<Error> faults;
+    for (const Result<>& bound : {bind_udp(), bind_tcp()}) {
+        if (!bound) {
+            faults.push_back(bound.error());
         }
     }
+    return faults;
 }
 
-SipPort::SipPort(EventLoop& loop, const Port& port, UdpSocket udp, TcpListener listener,
-                 Handlers handlers)
-    : loop_(loop),
-      port_(port),
-      udp_(std::move(udp)),
-      listener_(std::move(listener)),
-      handlers_(std::move(handlers)) {
-    udp_.start({.on_datagram = std::bind_front(&SipPort::take_datagram, this),
+Result<> SipPort::bind_udp() {
+    if (udp_) {
+        return {};
+    }
+    auto socket = UdpSocket::open(loop_, port_.origin, port_.number);
+    if (!socket) {
+        return socket.error();
+    }
+    port_.number = socket->local().port;
+    udp_.emplace(*std::move(socket))
+        .start({.on_datagram = std::bind_front(&SipPort::take_datagram, this),
                 .on_unreachable = [this](const Endpoint& destination) {
                     const auto self = shared_from_this();
                     handlers_.on_broken(flow_to(destination, Transport::udp, port_.origin.address));
                 }});
-    listener_.start([this](TcpStream stream, const Endpoint& remote) {
+    return {};
+}
+
+Result<> SipPort::bind_tcp() {
+    // With no number yet, it waits for the one that UDP gets.
+    if (listener_ || port_.number == 0) {
+        return {};
+    }
+    auto listener = TcpListener::open(loop_, port_.origin, port_.number);
+    if (!listener) {
+        return listener.error();
+    }
+    listener_.emplace(*std::move(listener)).start([this](TcpStream stream, const Endpoint& remote) {
         add_connection(std::move(stream), remote).stream.start(handlers_for(remote));
     });
+    return {};
 }
 
 bool SipPort::is_usable() {
@@ -57,7 +58,9 @@ bool SipPort::is_usable() {
 
 void SipPort::send(const Flow& flow, std::string_view text) {
     if (!flow.is_tcp()) {
-        if (const auto sent = udp_.send(text, flow.remote, flow.port.origin.address); !sent) {
+        if (const auto sent =
+                udp_ ? udp_->send(text, flow.remote, flow.port.origin.address) : Result<>();
+            !sent) {
             // The transaction sends it again, by when a new link may have its route.
             log::warning("{}", sent.error().message);
         }

@@ -6,6 +6,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "ue_client/gateway/sip/flow.h"
 #include "ue_client/gateway/sip/framer.h"
@@ -13,7 +14,8 @@
 
 namespace hrpd_sos::gateway {
 
-/// Make it with open(). Its handlers are called from the event loop only, and may let go of it.
+/// Make it with std::make_shared. Its handlers are called from the event loop only, and may let go
+/// of it.
 class SipPort : public std::enable_shared_from_this<SipPort> {
 public:
     static constexpr std::size_t kMaxConnections = 64;
@@ -25,11 +27,13 @@ public:
         std::function<void(const Flow&)> on_broken;
     };
 
-    /// The number 0 takes a free one.
-    static Result<std::shared_ptr<SipPort>> open(EventLoop& loop, const Port& port,
-                                                 Handlers handlers);
-    SipPort(EventLoop& loop, const Port& port, UdpSocket udp, TcpListener listener,
-            Handlers handlers);
+    /// It has no socket until bind(). The number 0 takes a free one.
+    SipPort(EventLoop& loop, const Port& port, Handlers handlers)
+        : loop_(loop), port_(port), handlers_(std::move(handlers)) {}
+
+    /// Opens each socket that it lacks, and returns why any is still lacking.
+    std::vector<Error> bind();
+    bool is_bound() const { return udp_ || listener_; }
 
     const Port& port() const { return port_; }
     /// A carrier counts as lost only once it has been seen, since the kernel reports it late.
@@ -48,6 +52,8 @@ private:
         std::optional<TimePoint> last_used;
     };
 
+    Result<> bind_udp();
+    Result<> bind_tcp();
     Flow flow_to(const Endpoint& remote, Transport transport, const IpAddress& own) const;
     Flow connection_to(const Endpoint& remote) const;
     void take_datagram(std::string_view text, const Endpoint& source, const IpAddress& own);
@@ -58,8 +64,8 @@ private:
 
     EventLoop& loop_;
     Port port_;
-    UdpSocket udp_;
-    TcpListener listener_;
+    std::optional<UdpSocket> udp_;
+    std::optional<TcpListener> listener_;
     Handlers handlers_;
     bool had_carrier_ = false;
     std::map<Endpoint, Connection> connections_;
