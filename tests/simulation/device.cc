@@ -35,8 +35,8 @@ private:
 };
 
 Device::Device(World& world, Daemon daemon) : world_(world), daemon_(std::move(daemon)) {
-    core_ = std::make_unique<gateway::Switchboard>(
-        static_cast<gateway::Host&>(*this), gateway::Credentials{"private@example.net", "secret"});
+    core_ = std::make_unique<gateway::Switchboard>(static_cast<gateway::Host&>(*this));
+    core_->set_credentials({"private@example.net", "secret"});
     ports_[kGateway] = {gateway::PortId{kGateway.port}, {kGateway.address}, kGateway.port};
     address_ = address("192.0.2.10");
     daemon_.set_address(address_);

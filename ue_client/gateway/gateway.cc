@@ -7,11 +7,11 @@
 
 namespace hrpd_sos::gateway {
 
-Gateway::Gateway(EventLoop& loop, std::string daemon_socket, std::optional<Credentials> credentials)
+Gateway::Gateway(EventLoop& loop, std::string daemon_socket)
     : loop_(loop),
       daemon_socket_(std::move(daemon_socket)),
       timer_(loop, [this] { run(nullptr); }),
-      core_(*this, std::move(credentials)) {}
+      core_(*this) {}
 
 std::shared_ptr<SipPort> Gateway::add_port(const Endpoint& endpoint) {
     const auto port = make_port({endpoint.address}, endpoint.port);

@@ -3,7 +3,6 @@
 
 #include <map>
 #include <memory>
-#include <optional>
 #include <random>
 #include <string>
 
@@ -14,8 +13,9 @@ namespace hrpd_sos::gateway {
 
 class Gateway final : private Host {
 public:
-    Gateway(EventLoop& loop, std::string daemon_socket, std::optional<Credentials> credentials);
+    Gateway(EventLoop& loop, std::string daemon_socket);
 
+    void set_credentials(Credentials credentials) { core_.set_credentials(std::move(credentials)); }
     /// A port for phones, which the caller binds.
     std::shared_ptr<SipPort> add_port(const Endpoint& endpoint);
     /// Tells both ends of each call that it is over.

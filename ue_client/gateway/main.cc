@@ -17,18 +17,17 @@ constexpr const char* kDefaultListen = "127.0.0.1:5060";
 constexpr std::size_t kMaxCredentialsSize = 4096;
 
 /// A bad file does not stop the gateway, since a call without credentials beats none.
-std::optional<Credentials> load_credentials(const std::optional<std::string>& path) {
+void load_credentials(Gateway& gateway, const std::optional<std::string>& path) {
     if (!path) {
-        return std::nullopt;
+        return;
     }
     const auto content = read_file(*path, kMaxCredentialsSize);
     auto credentials = content ? Credentials::parse(*content) : content.error();
     if (!credentials) {
-        log::error("going on without the credentials in {}: {}", *path,
-                   credentials.error().message);
-        return std::nullopt;
+        return log::error("going on without the credentials in {}: {}", *path,
+                          credentials.error().message);
     }
-    return *std::move(credentials);
+    gateway.set_credentials(*std::move(credentials));
 }
 
 Result<std::vector<Endpoint>> endpoints_in(const Arguments& arguments) {
@@ -57,8 +56,12 @@ ExitCode run(const Arguments& arguments) {
 
     EventLoop loop;
     const Notifier notifier(loop);
-    Gateway gateway(loop, arguments.value("--socket").value_or(kDefaultSocket),
-                    load_credentials(arguments.value("--credentials")));
+    Gateway gateway(loop, arguments.value("--socket").value_or(kDefaultSocket));
+    loop.on_signal(SIGHUP, [&] {
+        load_credentials(gateway, arguments.value("--credentials"));
+        log::info("reloaded");
+    });
+    load_credentials(gateway, arguments.value("--credentials"));
     Listeners listeners(loop);
     for (const Endpoint& endpoint : *endpoints) {
         listeners.add(gateway.add_port(endpoint));

@@ -14,6 +14,8 @@ using Log = std::vector<std::string>;
 /// A stack, and a peer that the test speaks for.
 class Bench : private Wire {
 public:
+    Bench() { stack_.credentials = {"user", "password"}; }
+
     Stack& stack() { return stack_; }
     const Message& last() const { return last_; }
     /// What has been sent or reported since the last time, each with its time in milliseconds.
@@ -73,7 +75,6 @@ private:
     Log log_;
     Message last_;
     Stack stack_{*this,
-                 Credentials{"user", "password"},
                  {.on_request = [this](const Request& request) { incoming = request; },
                   .on_stray_acceptance = [this](const auto&, const auto&) { note("stray"); }}};
 };

@@ -24,12 +24,12 @@ void refuse_call(ServerTransaction& invite, unsigned status, const std::string& 
 
 }  // namespace
 
-Switchboard::Switchboard(Host& host, std::optional<Credentials> credentials)
-    : stack_(
-          host, std::move(credentials),
-          {.on_request = [this](const Request& request) { on_request(request); },
-           .on_stray_acceptance = [this](const Message& response,
-                                         const Flow& flow) { turn_down(stack_, response, flow); }}),
+Switchboard::Switchboard(Host& host)
+    : stack_(host, {.on_request = [this](const Request& request) { on_request(request); },
+                    .on_stray_acceptance =
+                        [this](const Message& response, const Flow& flow) {
+                            turn_down(stack_, response, flow);
+                        }}),
       lines_(host, stack_, [this] { on_lines_changed(); }),
       context_{host, stack_, lines_},
       callers_(stack_.agenda, host),

@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <list>
 #include <memory>
-#include <optional>
 #include <string>
 
 #include "ue_client/gateway/call/call_back.h"
@@ -22,7 +21,9 @@ public:
     static constexpr std::size_t kMaxWaiting = 32;
 
     /// The host must outlive it.
-    Switchboard(Host& host, std::optional<Credentials> credentials);
+    explicit Switchboard(Host& host);
+
+    void set_credentials(Credentials credentials) { stack_.credentials = std::move(credentials); }
 
     /// Runs an event, which may be empty, and then all that is due. The members below it are for
     /// such events.

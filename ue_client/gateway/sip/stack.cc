@@ -57,9 +57,8 @@ void make_room(Table& table) {
 
 }  // namespace
 
-Stack::Stack(Wire& its_wire, std::optional<Credentials> its_credentials, Recipient fallback)
+Stack::Stack(Wire& its_wire, Recipient fallback)
     : wire(its_wire),
-      credentials(std::move(its_credentials)),
       fallback_(std::move(fallback)),
       branch_prefix_("z9hG4bK" + wire.token().substr(0, 8)) {}
 

@@ -36,7 +36,7 @@ public:
     static constexpr std::size_t kMaxKept = 128;
 
     /// `fallback` gets what no dialog has claimed.
-    Stack(Wire& its_wire, std::optional<Credentials> its_credentials, Recipient fallback);
+    Stack(Wire& its_wire, Recipient fallback);
 
     void receive(const Frame& frame, Flow flow);
     void on_connected(const Flow& flow);
@@ -66,7 +66,7 @@ public:
 
     Agenda agenda;
     Wire& wire;
-    const std::optional<Credentials> credentials;
+    std::optional<Credentials> credentials;
     /// The P-Access-Network-Info for all that goes to the network.
     std::string access_network_info;
 
