@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(hrpd-sos VERSION 0.3.0 LANGUAGES CXX)
+project(hrpd-sos VERSION 0.4.0 LANGUAGES CXX)
 
 option(HRPD_SOS_HOOK "Build the Kea hook" ON)
 option(HRPD_SOS_UE "Build the daemon and the command line" ON)

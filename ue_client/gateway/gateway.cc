@@ -22,6 +22,10 @@ void Gateway::hang_up() {
     run([this] { core_.hang_up(); });
 }
 
+void Gateway::retire(const Callback& on_due) {
+    run([&] { core_.retire(on_due); });
+}
+
 void Gateway::send(const Flow& flow, std::string_view text) {
     if (SipPort* port = find(flow.port)) {
         port->send(flow, text);

@@ -20,6 +20,8 @@ public:
     std::shared_ptr<SipPort> add_port(const Endpoint& endpoint);
     /// Tells both ends of each call that it is over.
     void hang_up();
+    /// See Switchboard.
+    void retire(const Callback& on_due);
 
 private:
     void send(const Flow& flow, std::string_view text) override;

@@ -1,6 +1,7 @@
 #include "ue_client/gateway/listeners.h"
 
 #include <algorithm>
+#include <iterator>
 
 #include "ue_client/os/log.h"
 
@@ -11,9 +12,9 @@ constexpr Duration kPause{1000};
 
 }  // namespace
 
-void Listeners::bind() {
+void Listeners::bind(Inherited inherited) {
     for (Entry& entry : entries_) {
-        const std::vector<Error> before = std::exchange(entry.faults, entry.port->bind());
+        const std::vector<Error> before = std::exchange(entry.faults, entry.port->bind(&inherited));
         for (const Error& fault : entry.faults) {
             if (std::ranges::count(before, fault) == 0) {
                 log::error("{}", fault.message);
@@ -35,6 +36,14 @@ std::vector<std::string> Listeners::served() const {
         }
     }
     return places;
+}
+
+std::vector<int> Listeners::descriptors() const {
+    std::vector<int> all;
+    for (const Entry& entry : entries_) {
+        std::ranges::copy(entry.port->descriptors(), std::back_inserter(all));
+    }
+    return all;
 }
 
 bool Listeners::is_hopeless() const {

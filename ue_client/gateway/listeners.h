@@ -14,10 +14,12 @@ public:
     explicit Listeners(EventLoop& loop) : next_try_(loop, [this] { bind(); }) {}
 
     void add(std::shared_ptr<SipPort> port) { entries_.push_back({std::move(port)}); }
-    void bind();
+    /// What it does not take of `inherited` is closed, and its port is free for the next try.
+    void bind(Inherited inherited = {});
 
     /// Each address and port that has a socket.
     std::vector<std::string> served() const;
+    std::vector<int> descriptors() const;
     /// True if nothing is served, and not for want of an address that may yet come.
     bool is_hopeless() const;
 

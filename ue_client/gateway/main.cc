@@ -69,18 +69,25 @@ ExitCode run(const Arguments& arguments) {
             log::warning("whoever can reach {} can make an emergency call", endpoint.to_string());
         }
     }
-    listeners.bind();
+    listeners.bind(notifier.take_stored());
     if (listeners.is_hopeless()) {
         log::error("stopping, since there is no address to listen at");
         return ExitCode::no;
     }
-    for (const int number : {SIGTERM, SIGINT}) {
-        loop.on_signal(number, [&] {
-            notifier.notify("STOPPING=1");
-            gateway.hang_up();
-            loop.stop();
-        });
-    }
+    const Callback stop = [&] {
+        notifier.notify("STOPPING=1");
+        gateway.hang_up();
+        loop.stop();
+    };
+    loop.on_signal(SIGTERM, stop);
+    loop.on_signal(SIGINT, stop);
+    // The ports stay open across the restart, so a call that comes just then only waits.
+    const Callback make_way = [&] {
+        log::info("stopping for the restart");
+        notifier.store(listeners.descriptors());
+        stop();
+    };
+    loop.on_signal(SIGUSR2, [&] { gateway.retire(make_way); });
     const std::vector<std::string> served = listeners.served();
     log::info("ready at {}", served.empty() ? "no address yet" : join(served, " and "));
     notifier.notify("READY=1");

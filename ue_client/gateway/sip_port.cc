@@ -7,9 +7,9 @@
 
 namespace hrpd_sos::gateway {
 
-std::vector<Error> SipPort::bind() {
+std::vector<Error> SipPort::bind(Inherited* inherited) {
     std::vector<Error> faults;
-    for (const Result<>& bound : {bind_udp(), bind_tcp()}) {
+    for (const Result<>& bound : {bind_udp(inherited), bind_tcp(inherited)}) {
         if (!bound) {
             faults.push_back(bound.error());
         }
@@ -17,11 +17,11 @@ std::vector<Error> SipPort::bind() {
     return faults;
 }
 
-Result<> SipPort::bind_udp() {
+Result<> SipPort::bind_udp(Inherited* inherited) {
     if (udp_) {
         return {};
     }
-    auto socket = UdpSocket::open(loop_, port_.origin, port_.number);
+    auto socket = UdpSocket::open(loop_, port_.origin, port_.number, inherited);
     if (!socket) {
         return socket.error();
     }
@@ -35,12 +35,12 @@ Result<> SipPort::bind_udp() {
     return {};
 }
 
-Result<> SipPort::bind_tcp() {
+Result<> SipPort::bind_tcp(Inherited* inherited) {
     // With no number yet, it waits for the one that UDP gets.
     if (listener_ || port_.number == 0) {
         return {};
     }
-    auto listener = TcpListener::open(loop_, port_.origin, port_.number);
+    auto listener = TcpListener::open(loop_, port_.origin, port_.number, inherited);
     if (!listener) {
         return listener.error();
     }
@@ -48,6 +48,17 @@ Result<> SipPort::bind_tcp() {
         add_connection(std::move(stream), remote).stream.start(handlers_for(remote));
     });
     return {};
+}
+
+std::vector<int> SipPort::descriptors() const {
+    std::vector<int> all;
+    if (udp_) {
+        all.push_back(udp_->descriptor());
+    }
+    if (listener_) {
+        all.push_back(listener_->descriptor());
+    }
+    return all;
 }
 
 bool SipPort::is_usable() {

@@ -32,8 +32,10 @@ public:
         : loop_(loop), port_(port), handlers_(std::move(handlers)) {}
 
     /// Opens each socket that it lacks, and returns why any is still lacking.
-    std::vector<Error> bind();
+    std::vector<Error> bind(Inherited* inherited = nullptr);
     bool is_bound() const { return udp_ || listener_; }
+    /// Those of the sockets that are bound.
+    std::vector<int> descriptors() const;
 
     const Port& port() const { return port_; }
     /// A carrier counts as lost only once it has been seen, since the kernel reports it late.
@@ -52,8 +54,8 @@ private:
         std::optional<TimePoint> last_used;
     };
 
-    Result<> bind_udp();
-    Result<> bind_tcp();
+    Result<> bind_udp(Inherited* inherited);
+    Result<> bind_tcp(Inherited* inherited);
     Flow flow_to(const Endpoint& remote, Transport transport, const IpAddress& own) const;
     Flow connection_to(const Endpoint& remote) const;
     void take_datagram(std::string_view text, const Endpoint& source, const IpAddress& own);

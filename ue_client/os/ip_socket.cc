@@ -17,7 +17,6 @@
 
 #include "common/text.h"
 #include "ue_client/os/log.h"
-#include "ue_client/os/posix.h"
 
 namespace hrpd_sos {
 namespace {
@@ -71,12 +70,37 @@ bool set_ip_option(int socket, Family family, int ipv4_name, int ipv6_name, int 
 }
 
 template <typename Socket>
-Result<> open_and_bind(Socket& socket, const Origin& origin, std::uint16_t port) {
+bool inherit(Socket& socket, const Endpoint& local, Inherited& inherited) {
+    const auto wanted = to_asio<typename Socket::protocol_type>(local);
+    const auto fits = [&](const Descriptor& one) {
+        auto bound = wanted;
+        auto size = static_cast<socklen_t>(bound.capacity());
+        int type = 0;
+        socklen_t type_size = sizeof type;
+        return getsockname(one.get(), bound.data(), &size) == 0 && bound == wanted &&
+               getsockopt(one.get(), SOL_SOCKET, SO_TYPE, &type, &type_size) == 0 &&
+               type == wanted.protocol().type();
+    };
+    const auto found = std::ranges::find_if(inherited, fits);
+    if (found == inherited.end()) {
+        return false;
+    }
+    socket.assign(wanted.protocol(), found->release());
+    socket.non_blocking(true);
+    return true;
+}
+
+template <typename Socket>
+Result<> open_and_bind(Socket& socket, const Origin& origin, std::uint16_t port,
+                       Inherited* inherited = nullptr) {
     using Protocol = typename Socket::protocol_type;
     constexpr bool kIsTcp = std::is_same_v<Protocol, tcp>;
     const Endpoint local{origin.address, port};
     const Family family = origin.address.family();
     try {
+        if (inherited != nullptr && inherit(socket, local, *inherited)) {
+            return {};
+        }
         socket.open(to_asio<Protocol>(local).protocol());
         socket.non_blocking(true);
         socket.set_option(asio::socket_base::reuse_address(kIsTcp));
@@ -259,9 +283,10 @@ struct UdpSocket::State : std::enable_shared_from_this<State> {
     Handlers handlers;
 };
 
-Result<UdpSocket> UdpSocket::open(EventLoop& loop, const Origin& origin, std::uint16_t port) {
+Result<UdpSocket> UdpSocket::open(EventLoop& loop, const Origin& origin, std::uint16_t port,
+                                  Inherited* inherited) {
     auto state = std::make_shared<State>(loop);
-    if (const auto bound = open_and_bind(state->socket, origin, port); !bound) {
+    if (const auto bound = open_and_bind(state->socket, origin, port, inherited); !bound) {
         return bound.error();
     }
     state->local = from_asio(state->socket.local_endpoint());
@@ -289,6 +314,10 @@ void UdpSocket::start(Handlers handlers) {
 
 const Endpoint& UdpSocket::local() const {
     return state_->local;
+}
+
+int UdpSocket::descriptor() const {
+    return state_->socket.native_handle();
 }
 
 void UdpSocket::expedite() {
@@ -498,9 +527,10 @@ struct TcpListener::State : std::enable_shared_from_this<State> {
     OnAccept on_accept;
 };
 
-Result<TcpListener> TcpListener::open(EventLoop& loop, const Origin& origin, std::uint16_t port) {
+Result<TcpListener> TcpListener::open(EventLoop& loop, const Origin& origin, std::uint16_t port,
+                                      Inherited* inherited) {
     auto state = std::make_shared<State>(loop);
-    if (const auto bound = open_and_bind(state->acceptor, origin, port); !bound) {
+    if (const auto bound = open_and_bind(state->acceptor, origin, port, inherited); !bound) {
         return bound.error();
     }
     if (error_code error; state->acceptor.listen(SOMAXCONN, error)) {
@@ -515,6 +545,10 @@ TcpListener::~TcpListener() {
         state_->pause.set(std::nullopt);
         close_quietly(state_->acceptor);
     }
+}
+
+int TcpListener::descriptor() const {
+    return state_->acceptor.native_handle();
 }
 
 void TcpListener::start(OnAccept on_accept) {

@@ -6,9 +6,11 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "common/endpoint.h"
 #include "ue_client/os/event_loop.h"
+#include "ue_client/os/posix.h"
 
 namespace hrpd_sos {
 
@@ -23,6 +25,9 @@ bool is_loopback(const IpAddress& address);
 /// Whether this host has the address, on any interface.
 bool is_own_address(const IpAddress& address);
 
+/// Sockets that an earlier process has bound. One that fits is taken in place of a new one.
+using Inherited = std::vector<Descriptor>;
+
 class UdpSocket {
 public:
     struct Handlers {
@@ -34,12 +39,14 @@ public:
     };
 
     /// Port 0 takes a free one.
-    static Result<UdpSocket> open(EventLoop& loop, const Origin& origin, std::uint16_t port);
+    static Result<UdpSocket> open(EventLoop& loop, const Origin& origin, std::uint16_t port,
+                                  Inherited* inherited = nullptr);
     UdpSocket(UdpSocket&&) noexcept = default;
     ~UdpSocket();
 
     void start(Handlers handlers);
     const Endpoint& local() const;
+    int descriptor() const;
     /// Marks all datagrams with the class for telephony (RFC 4594 4.1).
     void expedite();
     /// From `own`, if the socket is bound to all addresses.
@@ -86,11 +93,13 @@ class TcpListener {
 public:
     using OnAccept = std::function<void(TcpStream, const Endpoint& remote)>;
 
-    static Result<TcpListener> open(EventLoop& loop, const Origin& origin, std::uint16_t port);
+    static Result<TcpListener> open(EventLoop& loop, const Origin& origin, std::uint16_t port,
+                                    Inherited* inherited = nullptr);
     TcpListener(TcpListener&&) noexcept = default;
     ~TcpListener();
 
     void start(OnAccept on_accept);
+    int descriptor() const;
 
 private:
     struct State;

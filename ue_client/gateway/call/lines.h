@@ -67,6 +67,8 @@ public:
     /// The line on which a request has come from one of that line's P-CSCFs, or null.
     const Line* reached_by_p_cscf(const Flow& flow) const;
 
+    bool is_empty() const { return entries_.empty(); }
+
     void on_broken(const Flow& flow);
     /// For when a link may have come or gone. Lines that are in use are checked unasked, too.
     void check();

@@ -60,6 +60,17 @@ void Switchboard::hang_up() {
     }
 }
 
+void Switchboard::retire(Callback on_due) {
+    using enum Retirement::Activity;
+    const auto activity = [this] {
+        const auto between_calls = lines_.is_empty() ? none : awaits_call_back;
+        return calls_.empty() ? between_calls : has_call;
+    };
+    if (!retirement_) {
+        retirement_.emplace(stack_.agenda, activity, std::move(on_due));
+    }
+}
+
 void Switchboard::on_request(const Request& request) {
     const Message& message = request->message();
     if (message.method == "BYE" || (!message.to.tag.empty() && message.method != "REGISTER")) {

@@ -5,10 +5,12 @@
 #include <cstddef>
 #include <list>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "ue_client/gateway/call/call_back.h"
 #include "ue_client/gateway/call/dialler.h"
+#include "ue_client/gateway/call/retirement.h"
 
 namespace hrpd_sos::gateway {
 
@@ -39,6 +41,9 @@ public:
     void on_access_network(std::string access_network_info);
     /// Tells both ends of each call that it is over.
     void hang_up();
+    /// Calls back when a restart would harm nobody, or has waited too long. A repeat changes
+    /// nothing.
+    void retire(Callback on_due);
 
     /// How many calls, transactions and dialogs it holds.
     std::size_t size() const { return calls_.size() + stack_.size(); }
@@ -74,6 +79,7 @@ private:
     Callers callers_;
     std::list<Entry> calls_;
     Alarm sweeper_;
+    std::optional<Retirement> retirement_;
 };
 
 }  // namespace hrpd_sos::gateway

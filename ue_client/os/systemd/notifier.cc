@@ -6,7 +6,6 @@
 #include <systemd/sd-daemon.h>
 
 #include "ue_client/os/log.h"
-#include "ue_client/os/posix.h"
 
 namespace hrpd_sos {
 namespace {
@@ -33,13 +32,32 @@ void Notifier::feed_watchdog() {
     watchdog_.set(EventLoop::now() + watchdog_interval_);
 }
 
-void Notifier::notify(const std::string& state) const {
+void Notifier::store(const std::vector<int>& descriptors) const {
+    // Polling would make systemd drop a socket that has an ICMP error waiting.
+    notify("FDSTORE=1\nFDPOLL=0\nFDNAME=stored", descriptors);
+}
+
+std::vector<Descriptor> Notifier::take_stored() const {
+    std::vector<Descriptor> stored;
+    for (int left = sd_listen_fds(kUnsetEnvironment); left > 0; --left) {
+        stored.emplace_back(SD_LISTEN_FDS_START + left - 1);
+    }
+    if (!stored.empty()) {
+        notify("FDSTOREREMOVE=1\nFDNAME=stored");
+    }
+    return stored;
+}
+
+void Notifier::notify(const std::string& state, const std::vector<int>& descriptors) const {
     if (notify_socket_.empty()) {
         return;
     }
     // sd_notify() takes its address from the environment only.
     setenv(kNotifySocket, notify_socket_.c_str(), 1);
-    if (const int result = sd_notify(kUnsetEnvironment, state.c_str()); result < 0) {
+    if (const int result =
+            sd_pid_notify_with_fds(0, kUnsetEnvironment, state.c_str(), descriptors.data(),
+                                   static_cast<unsigned>(descriptors.size()));
+        result < 0) {
         log::warning("{}", system_error("cannot notify systemd", -result).message);
     }
 }

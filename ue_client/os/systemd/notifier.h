@@ -1,8 +1,10 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "ue_client/os/event_loop.h"
+#include "ue_client/os/posix.h"
 
 namespace hrpd_sos {
 
@@ -14,7 +16,12 @@ public:
     explicit Notifier(EventLoop& loop);
 
     /// A line of sd_notify(3), such as "READY=1".
-    void notify(const std::string& state) const;
+    void notify(const std::string& state, const std::vector<int>& descriptors = {}) const;
+
+    /// Has systemd hold them for the unit's next process.
+    void store(const std::vector<int>& descriptors) const;
+    /// For that process. systemd lets go of them.
+    std::vector<Descriptor> take_stored() const;
 
 private:
     void feed_watchdog();
