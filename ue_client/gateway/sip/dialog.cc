@@ -141,14 +141,19 @@ Message Dialog::bare_request(const std::string& method, std::uint32_t sequence) 
     return message;
 }
 
+// Proxies keep a user more surely than a parameter. But only with a parameter does the URI still
+// equal the registered one (RFC 3261 19.1.4).
+std::string Dialog::contact_uri() const {
+    const std::string& mark = introduction_.mark;
+    return introduction_.named && !mark.empty() ? flow_.local_uri() + ";line=" + mark
+                                                : flow_.local_uri(mark);
+}
+
 void Dialog::introduce(Message& message) const {
     const std::string& method = message.method;
     const bool changes_session = method == "INVITE" || method == "UPDATE";
     if (changes_session || method == "REFER" || method == "NOTIFY") {
-        // With a parameter, the URI still equals the registered one (RFC 3261 19.1.4).
-        const std::string mark = introduction_.mark.empty() ? "" : ";line=" + introduction_.mark;
-        message.add("Contact",
-                    '<' + flow_.local_uri() + mark + '>' + introduction_.contact_parameters);
+        message.add("Contact", '<' + contact_uri() + '>' + introduction_.contact_parameters);
     }
     if (method == "INVITE" || method == "OPTIONS") {
         message.add("Allow", methods_allowed(flow_.side()));

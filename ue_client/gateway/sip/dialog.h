@@ -73,6 +73,7 @@ public:
 
 private:
     Message bare_request(const std::string& method, std::uint32_t sequence) const;
+    std::string contact_uri() const;
     void introduce(Message& message) const;
 
     Flow flow_;

@@ -46,8 +46,9 @@ struct Flow {
         return port.id == other.port.id && transport == other.transport && remote == other.remote;
     }
     /// For a Contact header.
-    std::string local_uri() const {
-        return "sip:" + port.endpoint().to_string() + (is_tcp() ? ";transport=tcp" : "");
+    std::string local_uri(const std::string& user = "") const {
+        return "sip:" + user + (user.empty() ? "" : "@") + port.endpoint().to_string() +
+               (is_tcp() ? ";transport=tcp" : "");
     }
 };
 
