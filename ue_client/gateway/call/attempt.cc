@@ -84,7 +84,7 @@ void Attempt::on_connection(bool connected) {
         return fail(std::nullopt);
     }
     if (!connected) {
-        context_.host.disconnect(flow_);
+        context_.stack.replace_connection(flow_);
         line_->without_tcp[flow_.remote] = context_.now() + kTcpRest;
         flow_.transport = Transport::udp;
     }

@@ -152,8 +152,10 @@ Claim Stack::connect(const Flow& flow, std::function<void(bool)> on_outcome) {
 void Stack::replace_connection(const Flow& flow) {
     wire.disconnect(flow);
     for (const auto& [key, transaction] : clients_) {
+        const std::string& method = transaction->request().method;
         if (transaction->flow().is_same_as(flow) &&
-            transaction->state() == ClientTransaction::State::proceeding) {
+            (transaction->state() == ClientTransaction::State::proceeding || method == "CANCEL" ||
+             method == "BYE")) {
             transaction->on_broken();
         }
     }

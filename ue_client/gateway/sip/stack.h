@@ -56,7 +56,7 @@ public:
                               Recipient recipient);
     /// Connects a TCP flow, and tells whether that has worked.
     [[nodiscard]] Claim connect(const Flow& flow, std::function<void(bool)> on_outcome);
-    /// Drops a connection. An INVITE that is proceeding on it is repeated on a new one.
+    /// Drops a connection. A CANCEL, a BYE or a proceeding INVITE is repeated on a new one.
     void replace_connection(const Flow& flow);
 
     /// How many transactions and claims there are.
