@@ -60,6 +60,9 @@ public:
     bool take_in_order(const Message& request);
 
     std::uint32_t next_sequence() { return ++*local_sequence_; }
+    bool has_sent_since(const Message& request) const {
+        return *local_sequence_ > request.sequence;
+    }
     Message request(const std::string& method);
     /// Nothing unless the response is reliable, and new. The PRACK for a repeat is that of the
     /// first, which is repeated too (RFC 3262 4).

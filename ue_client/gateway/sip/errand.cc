@@ -54,6 +54,10 @@ struct Errand::State : std::enable_shared_from_this<State> {
         if (refusal.status == 422 && lengthen(request, "Session-Expires", refusal, "Min-SE")) {
             return lengthen(request, "Min-SE", refusal, "Min-SE");
         }
+        if (refusal.status == 500 && request.method == "BYE") {
+            // A later request of ours may have overtaken it (RFC 3261 12.2.2).
+            return dialog->has_sent_since(request);
+        }
         if (!stack.credentials || !dialog->introduction().named) {
             return false;
         }

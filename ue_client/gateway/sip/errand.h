@@ -8,8 +8,9 @@
 
 namespace hrpd_sos::gateway {
 
-/// It answers a challenge, and takes the longer time that a 422 or a 423 asks for. The observer
-/// sees such a refusal as a 100. Letting go of an errand abandons its request.
+/// It answers a challenge, takes the longer time that a 422 or a 423 asks for, and renumbers a BYE
+/// that has come out of order. The observer sees such a refusal as a 100. Letting go of an errand
+/// abandons its request.
 class Errand {
 public:
     Errand() = default;
