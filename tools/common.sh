@@ -37,6 +37,7 @@ install_packages() {
             case $package in
                 *kea-dhcp?-server | isc-dhcp-relay | kamailio | freeradius)
                     units+=("$package.service") ;;
+                gnome-calls) is_installed modemmanager || units+=(ModemManager.service) ;;
             esac
         fi
     done

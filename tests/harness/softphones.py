@@ -128,9 +128,8 @@ class Baresip(Softphone):
 class _PromptingPhone(Softphone):
     """Takes commands at a prompt, and records into one file."""
 
-    def __init__(self, host: Host, prompt: str) -> None:
+    def __init__(self, host: Host) -> None:
         super().__init__(host)
-        self._prompt = prompt
         self._recording = self.folder / "heard.wav"
 
     def _start(self, *command: str | Path) -> None:
@@ -143,13 +142,7 @@ class _PromptingPhone(Softphone):
             env={"HOME": str(self.folder)})
 
     def command(self, line: str) -> None:
-        # Without readline, as in Debian 13, linphonec loses a line if the next comes too soon.
-        def prompts() -> int:
-            return self.process.log().count(self._prompt)
-
-        before = wait_until(prompts, "the phone's prompt")
         os.write(self._keyboard, f"{line}\n".encode())
-        wait_until(lambda: prompts() > before, f"the phone to take {line!r}")
 
     def dial(self, number: str) -> None:
         self._recording.unlink(missing_ok=True)
@@ -169,7 +162,7 @@ class Linphone(_PromptingPhone):
 
     def __init__(self, host: Host, *settings: str, gateway: str = DEFAULT_GATEWAY,
                  account: Sequence[str] = ()) -> None:
-        super().__init__(host, "linphonec> ")
+        super().__init__(host)
         if gateway.endswith(":5060"):  # It would want that port for itself.
             settings += ("sip_port=5082",)
         (self.folder / ".local/share/linphone").mkdir(parents=True)
@@ -188,6 +181,15 @@ class Linphone(_PromptingPhone):
             if "registered, " in self.process.wait_for_line("registered"):
                 break
 
+    def command(self, line: str) -> None:
+        # Without readline, as in Debian 13, it loses a line if the next comes too soon.
+        def prompts() -> int:
+            return self.process.log().count("linphonec> ")
+
+        before = wait_until(prompts, "the phone's prompt")
+        super().command(line)
+        wait_until(lambda: prompts() > before, f"the phone to take {line!r}")
+
     def press(self, key: str) -> None:
         self.command(key)
 
@@ -203,7 +205,7 @@ class Linphone(_PromptingPhone):
 
 class Twinkle(_PromptingPhone):
     def __init__(self, host: Host, *, gateway: str = DEFAULT_GATEWAY) -> None:
-        super().__init__(host, "Twinkle> ")
+        super().__init__(host)
         add_sound_card(host, self.folder, PHONE_TONE, self._recording)
         (self.folder / ".twinkle").mkdir()
         (self.folder / ".twinkle/twinkle.cfg").write_text("\n".join([

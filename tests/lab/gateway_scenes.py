@@ -25,7 +25,7 @@ class WiFi:
 
     def __init__(self, lab: Lab, ue: Host) -> None:
         self._ue = ue
-        router = lab.host("wi-fi")
+        self.router = router = lab.host("wi-fi")
         lab.veth(ue, "wlan0", router, "wlan0")
         router.add_addresses("wlan0", "10.0.0.1/24", "fd00::1/64")
         ue.add_addresses("wlan0", "10.0.0.2/24", "fd00::2/64")

@@ -30,13 +30,14 @@ def proves(request, header, password):
 
 def test_what_is_no_emergency_gets_404_and_nothing_leaves(lab):
     scene = ScriptedNetwork(lab)
-    for number in ("5550100", "1120", "friend"):
+    for number in ("5550100", "1120", "friend", "+49112345678", "1120%23", "112%23%23"):
         assert scene.dial(number).final().first_line == "SIP/2.0 404 Not An Emergency Number"
     scene.offer = scene.offer.replace("AVP", "SAVP")
     assert scene.dial("5550100").final().kind == "404 INVITE"
     scene.offer = scene.offer.replace("SAVP", "AVP")
     assert scene.first.kinds() == []
     for uri, urn in [("tel:112", "sos"), ("urn:service:sos.fire", "sos.fire"), ("sip:911", "sos"),
+                     ("sip:+49112@host", "sos"), ("sip:911%23@host", "sos"), ("tel:*67911#", "sos"),
                      ("sip:urn:service:sos.police@127.0.0.1", "sos.police"),
                      ("sip:urn%3Aservice%3Asos@127.0.0.1", "sos"),
                      ("sip:112;phone-context=example.net@pbx;user=phone", "sos")]:

@@ -1,12 +1,14 @@
 """The gateway during a call and after it, with both ends played by hand."""
 
+from dataclasses import replace
+
 import pytest
 
 from gateway_scenes import IDENTITY, INSTANCE, ScriptedNetwork
 from harness import wait_until
 from harness.gateway import GATEWAY
 from harness.sip_peer import SipPeer, sdp
-from harness.tone import rtp_packet
+from harness.tone import ToneEndpoint, rtp_packet
 
 KEY = "Signal=5\r\nDuration=160\r\n"
 
@@ -122,6 +124,27 @@ def test_no_other_source_is_heard_while_the_two_ends_speak(lab):
     assert psap.audio.rtp == [rtp_packet(1, b"first"), rtp_packet(3, b"last")]
     while (packet := scene.phone_rtp.recv(2048)) != rtp_packet(3, b"last"):
         assert b"stranger" not in packet
+
+
+@pytest.mark.parametrize("goes_on_talking", [False, True])
+def test_a_bye_with_an_earlier_tag_ends_the_call_unless_the_phone_talks_on(lab, goes_on_talking):
+    scene = ScriptedNetwork(lab)
+    psap, call = scene.first, scene.dial()
+    invite = psap.expect("INVITE")
+    psap.respond(invite, "183 Tone", body=psap.sdp("a=ptime:30"), tag="tone")
+    early = replace(call, remote=call.expect("183 INVITE")["To"])
+    far_end = psap.answer(invite)
+    answer = call.final()
+    assert answer["To"] != early.remote
+    if goes_on_talking:
+        ToneEndpoint(scene.ue, "127.0.0.1", 4002, 1000).destination = answer.media
+    early.hang_up()
+    if goes_on_talking:
+        psap.audio.rtp.clear()
+        wait_until(lambda: len(psap.audio.rtp) > 100, "two seconds of the phone's audio")
+        assert "BYE" not in psap.kinds()
+    else:
+        assert far_end.expect("BYE")
 
 
 def test_a_change_that_gets_no_answer_leaves_the_call_up(lab):

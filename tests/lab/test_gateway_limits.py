@@ -28,7 +28,7 @@ def test_it_listens_on_loopback_only_and_names_a_bad_option(lab):
 def test_a_phone_on_another_host_calls_if_the_gateway_is_told_to_listen(lab):
     scene = ScriptedNetwork(lab, 6, "--listen", "0.0.0.0:5060")
     assert "whoever can reach 0.0.0.0:5060" in scene.gateway.log()
-    panel = SipPeer(next(host for host in lab.hosts if host.name == "wi-fi"), "10.0.0.1")
+    panel = SipPeer(scene.wifi.router, "10.0.0.1")
     speaker = panel.host.udp_socket("10.0.0.1", 4000)
     call = panel.invite("sip:112@10.0.0.2", ("10.0.0.2", 5060),
                         scene.offer.replace("127.0.0.1", "10.0.0.1"))
@@ -87,6 +87,7 @@ def test_the_33rd_call_is_refused_unless_an_earlier_one_has_gone_silent(lab):
     calls = [scene.connect()[0] for _ in range(32)]
     scene.first.audio.destination = None
     assert "there are 32 calls already" in scene.dial().final()["Warning"]
+    assert scene.dial("5550100").final().kind == "404 INVITE"
     calls.pop().hang_up()
     scene.connect()
     assert scene.answer.kind == "200 INVITE"

@@ -6,22 +6,27 @@ from gateway_scenes import ShippedNetwork
 from harness import Daemon, wait_until
 from harness.gateway import start_gateway
 from harness.gnome_calls import GnomeCalls
-from harness.softphones import Baresip, Linphone, Twinkle
-
-# Twinkle and linphonec need port 5060 of every address for themselves.
-GATEWAY = "127.0.0.1:5112"
+from harness.softphones import DEFAULT_GATEWAY, Baresip, Linphone, Twinkle
 
 
-@pytest.fixture
-def scene(lab):
+def gateway_for(softphone, daemon):
+    """Twinkle and linphonec need port 5060 of every address, so for them the gateway moves."""
+    if softphone in (Linphone, Twinkle):
+        start_gateway(daemon, "--listen", "127.0.0.1:5062")
+        return "127.0.0.1:5062"
+    start_gateway(daemon)
+    return DEFAULT_GATEWAY
+
+
+def with_phone(lab, softphone, **named):
     scene = ShippedNetwork(lab, 4)
     scene.gateway.stop()
-    start_gateway(scene.daemon, "--listen", GATEWAY)
+    gateway = gateway_for(softphone, scene.daemon)
     scene.network.start_p_cscf()
     source = scene.attach().address[4]
     scene.daemon.wait_for_link(4)
     assert scene.wifi.is_preferred_for(scene.psap.address, source)
-    return scene
+    return scene, softphone(scene.ue, gateway=gateway, **named)
 
 
 def call_112(scene, phone):
@@ -38,8 +43,9 @@ def call_112(scene, phone):
 
 
 @pytest.mark.parametrize("softphone", [GnomeCalls, Baresip, Linphone, Twinkle])
-def test_a_call_and_a_call_back_while_wi_fi_has_the_default_route(scene, softphone):
-    psap, phone = scene.psap, softphone(scene.ue, gateway=GATEWAY)
+def test_a_call_and_a_call_back_while_wi_fi_has_the_default_route(lab, softphone):
+    scene, phone = with_phone(lab, softphone)
+    psap = scene.psap
     register = call_112(scene, phone)
 
     back = scene.registrar.invite(register.contact, register.source, psap.sdp())
@@ -52,22 +58,21 @@ def test_a_call_and_a_call_back_while_wi_fi_has_the_default_route(scene, softpho
     assert scene.wifi.traffic() == []
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError,
-                   reason="the gateway passes on the tel: URI, and waits for a 180")
-def test_gnome_calls_rings_for_a_psap_that_has_a_tel_uri(scene):
+@pytest.mark.parametrize("psap", ["<tel:112>", "<sip:psap.example.net>", "Help <urn:service:sos>"])
+def test_gnome_calls_rings_for_a_psap_with_any_uri(lab, psap):
     """It refuses a caller who is not user@host, and it sends no 180 of its own."""
-    phone = GnomeCalls(scene.ue, gateway=GATEWAY)
+    scene, phone = with_phone(lab, GnomeCalls)
     register = call_112(scene, phone)
 
-    back = scene.registrar.dialog(register.contact, register.source, "<tel:112>")
+    back = scene.registrar.dialog(register.contact, register.source, psap)
     back.send("INVITE", body=scene.psap.sdp())
     assert back.expect(r"(?!100)\d+ INVITE").kind == "180 INVITE"
     phone.answer()
     assert back.final().kind == "200 INVITE"
 
 
-def test_linphonec_puts_its_country_code_before_112(scene):
-    phone = Linphone(scene.ue, gateway=GATEWAY, account=["dial_prefix=49"])
+def test_linphonec_puts_its_country_code_before_112(lab):
+    scene, phone = with_phone(lab, Linphone, account=["dial_prefix=49"])
     call_112(scene, phone)
     assert "sip:+49112@" in phone.process.log()
 
@@ -77,7 +82,6 @@ def test_linphonec_puts_its_country_code_before_112(scene):
 def test_dialling_with_no_link_at_all_asks_for_one(lab, softphone, settings):
     ue = lab.host("ue")
     dialling = ue.folder / "dialling"
-    start_gateway(Daemon(ue, {"actions": {"attach": ["touch", str(dialling)]}}),
-                  "--listen", GATEWAY)
-    softphone(ue, *settings, gateway=GATEWAY).dial("112")
+    daemon = Daemon(ue, {"actions": {"attach": ["touch", str(dialling)]}})
+    softphone(ue, *settings, gateway=gateway_for(softphone, daemon)).dial("112")
     wait_until(dialling.exists, "the daemon to ask for a link")
