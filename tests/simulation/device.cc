@@ -144,14 +144,26 @@ void Device::hang_up() {
     core_->run(world_.now(), [this] { core_->hang_up(); });
 }
 
+void Device::retire(const Event& on_due) {
+    core_->run(world_.now(), [&] { core_->retire(on_due); });
+}
+
+bool Device::is_own(const IpAddress& address) const {
+    return address == address_ || address == kWiFi || address.octets().front() == 127;
+}
+
 bool Device::carries(const Voice& from, const Voice& to) {
     const auto port = media_.find(from.far);
     if (port == media_.end() || !has(from.far.address)) {
         return false;
     }
     media_sent_.clear();
-    port->second(gateway::Channel::rtp, "\x80" + std::string(11, '\0'), from.own, world_.now());
-    return media_sent_ == std::vector<Ends>{{to.far, to.own}} && has(to.far.address);
+    port->second(gateway::Channel::rtp, "\x80" + std::string(11, '\0'),
+                 from.source.value_or(from.own), world_.now());
+    // Only an end that sends from another port than it names may get a second copy.
+    const std::size_t most = to.source && to.source->port != to.own.port ? 2 : 1;
+    return std::ranges::count(media_sent_, Ends{to.far, to.inbox.value_or(to.own)}) == 1 &&
+           media_sent_.size() <= most && has(to.far.address);
 }
 
 std::size_t Device::resources() const {

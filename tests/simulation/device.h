@@ -19,6 +19,8 @@ enum class Reception : std::uint8_t { takes, refuses, drops };
 class Device final : private gateway::Host {
 public:
     static inline const Endpoint kGateway{address("127.0.0.1"), 5060};
+    /// The default route's.
+    static inline const IpAddress kWiFi = address("10.0.0.2");
 
     struct Neighbour {
         Peer* peer = nullptr;
@@ -40,11 +42,13 @@ public:
 
     /// A peer sends this. Over TCP it connects anew if it has to.
     void carry_in(Path& path, const std::string& text);
-    /// Whether RTP from one end's own port to its far end comes out at the other's own port.
+    /// Whether RTP that one end sends reaches the other.
     bool carries(const Voice& from, const Voice& to);
 
     /// As SIGTERM does.
     void hang_up();
+    /// As an upgrade does.
+    void retire(const Event& on_due);
     /// Sockets, calls, transactions and questions.
     std::size_t resources() const;
     bool has_work() const { return core_->deadline().has_value(); }
@@ -66,7 +70,7 @@ private:
     std::string token() override { return world_.token(); }
     Result<std::unique_ptr<gateway::MediaPorts>> open_media(const Origin& origin,
                                                             OnPacket on_packet) override;
-    bool is_own(const IpAddress& address) const override { return has(address); }
+    bool is_own(const IpAddress& address) const override;
     Result<Origin> origin_on(const std::string& interface, const IpAddress& address) override;
     Result<gateway::Port> open_port(const Origin& origin) override;
     void close_port(const gateway::Port& port) override { ports_.erase(port.endpoint()); }

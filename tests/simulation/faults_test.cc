@@ -109,6 +109,35 @@ TEST_CASE("a queued caller keeps the place, behind a pinhole too") {
     Checked scene({.habits = {.rings_for = 170s}, .pinhole = 30s});
     CHECK(scene.place_call() == 200);
     CHECK(scene.network.calls().size() == 1);
+    CHECK(scene.phone.call().longest_wait <= 1min);
+    scene.finish();
+}
+
+TEST_CASE("a phone that keeps the first tag can change the call and hang up") {
+    Checked scene({.habits = {.forks_to_tone = true}, .quirks = {.keeps_first_tag = true}});
+    scene.place_call();
+    scene.device.run(1min);
+    scene.phone.reinvite();
+    scene.device.run(1s);
+    CHECK(scene.phone.call().dialog.remote.tag != scene.phone.call().final_tag);
+    CHECK(scene.has_audio());
+    scene.phone.hang_up();
+    scene.device.run(100ms);
+    CHECK(scene.network.talking() == nullptr);
+    scene.finish();
+}
+
+TEST_CASE("a restart waits for a call and for the time of its call back, within limits") {
+    const auto [call_lasts, wait] =
+        GENERATE(table<Duration, Duration>({{5min, 35min}, {50min, 1h}, {90min, 90min}, {3h, 2h}}));
+    Checked scene({});
+    scene.place_call();
+    scene.world.after(call_lasts, [&] { scene.phone.hang_up(); });
+    const TimePoint start = scene.world.now();
+    bool is_due = false;
+    scene.device.retire([&] { is_due = true; });
+    scene.device.run(4h, [&] { return is_due; });
+    CHECK(std::chrono::floor<std::chrono::minutes>(scene.world.now() - start) == wait);
     scene.finish();
 }
 

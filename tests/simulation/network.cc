@@ -72,7 +72,8 @@ void Network::expect_sector(unsigned number) {
 }
 
 void Network::receive(const std::string& text, const Path& path) {
-    if (text.find("kitchen") != std::string::npos || text.find("127.0.0.") != std::string::npos) {
+    if (text.find("kitchen") != std::string::npos || text.find("127.0.0.") != std::string::npos ||
+        text.find(" 10.0.") != std::string::npos) {
         world.complain("the network has learned of the phone");
     }
     Peer::receive(text, path);

@@ -28,6 +28,10 @@ struct Voice {
     std::string codec;
     bool far_end_listens = true;
     unsigned version = 0;
+    /// If they are not the `own` that it names: where its packets come from, and where they reach
+    /// it.
+    std::optional<Endpoint> source;
+    std::optional<Endpoint> inbox;
 
     /// With the given protocol and further lines.
     std::string offer(const std::string& protocol = "RTP/AVP", const std::string& rest = "");

@@ -2,13 +2,60 @@
 
 namespace hrpd_sos::simulation {
 
-Phone::Phone(World& its_world, Device& its_device, Offer offer)
-    : Peer(its_world, its_device), offer_(offer) {
-    device.neighbours[path_.peer.address] = {this, [](Transport) { return Reception::takes; }};
+Phone::Phone(World& its_world, Device& its_device, Offer offer, Quirks quirks)
+    : Peer(its_world, its_device), offer_(offer), quirks_(std::move(quirks)) {
+    using enum Quirks::Audio;
+    settle_at(quirks_.audio == as_named     ? address("127.0.0.2")
+              : quirks_.audio == behind_nat ? address("10.0.0.1")
+                                            : Device::kWiFi);
+}
+
+void Phone::settle_at(const IpAddress& host) {
+    path_.peer = {host, 5070};
+    device.neighbours[host] = {this, [this, host](Transport) {
+                                   return host == path_.peer.address ? Reception::takes
+                                                                     : Reception::drops;
+                               }};
+}
+
+void Phone::place(Voice& voice) const {
+    voice.own = {path_.peer.address, 4000};
+    switch (quirks_.audio) {
+    case Quirks::Audio::as_named:
+        return;
+    case Quirks::Audio::from_loopback:
+        voice.source = voice.inbox = {Device::kGateway.address, 4000};
+        return;
+    case Quirks::Audio::from_another_port:
+        voice.source = {Device::kGateway.address, 50000};
+        return;
+    case Quirks::Audio::behind_nat:
+        voice.own.address = address("192.168.7.2");
+        voice.source = voice.inbox = {path_.peer.address, 61000};
+    }
+}
+
+gateway::Party Phone::account() const {
+    return gateway::Party{quirks_.name + "<sip:kitchen@127.0.0.1>"}.tagged(world.token());
 }
 
 std::shared_ptr<Phone::Call> Phone::new_call() {
-    return call_ = std::make_shared<Call>(Call{.voice = {{path_.peer.address, 4000}, {"0", "8"}}});
+    call_ = std::make_shared<Call>(Call{.voice = {.codecs = {"0", "8"}}, .heard_at = world.now()});
+    place(call_->voice);
+    return call_;
+}
+
+void Phone::move() {
+    const bool is_remote = quirks_.audio == Quirks::Audio::behind_nat;
+    settle_at(address((is_remote ? "10.0.1." : "127.0.2.") + std::to_string(++moves_)));
+    if (call_->state == State::talking) {
+        call_->dialog.path = path_;
+        place(call_->voice);
+        return reinvite();
+    }
+    Dialog registration{
+        path_, world.token(), account(), {"<sip:kitchen@127.0.0.1>"}, "sip:127.0.0.1"};
+    send(path_, registration.request("REGISTER"));
 }
 
 std::string Phone::offer(Call& call) const {
@@ -19,11 +66,8 @@ std::string Phone::offer(Call& call) const {
 
 void Phone::dial() {
     const auto call = new_call();
-    call->dialog = {path_,
-                    world.token(),
-                    gateway::Party{"<sip:kitchen@127.0.0.1>"}.tagged(world.token()),
-                    {"<sip:112@127.0.0.1>"},
-                    "sip:112@127.0.0.1"};
+    const std::string uri = "sip:" + quirks_.number + "@127.0.0.1";
+    call->dialog = {path_, world.token(), account(), {'<' + uri + '>'}, uri};
     Message invite = call->dialog.request("INVITE");
     if (offer_ != Offer::none) {
         invite.bodies = {{"application/sdp", offer(*call)}};
@@ -33,6 +77,11 @@ void Phone::dial() {
 }
 
 void Phone::take_response(Call& call, const Message& response) {
+    call.longest_wait =
+        std::max(call.longest_wait, world.now() - std::exchange(call.heard_at, world.now()));
+    if (quirks_.keeps_first_tag && !call.first_to && !response.to.tag.empty()) {
+        call.first_to = response.to;
+    }
     if (const std::string sdp = sdp_of(response); !sdp.empty()) {
         call.answers.emplace(response.to.tag, sdp);
         if (offer_ != Offer::none && count_sections(sdp) != count_sections(sdp_of(call.invite))) {
@@ -57,20 +106,21 @@ void Phone::take_response(Call& call, const Message& response) {
         call.has_timed_out = response.to.tag.empty();
         call.status = response.status;
         call.final_at = world.now();
-        call.dialog.remote = response.to;
+        call.final_tag = response.to.tag;
+        call.dialog.remote = call.first_to.value_or(response.to);
         call.dialog.refresh(response);
         if (response.is_success() && !call.voice.take(call.answers[response.to.tag])) {
             world.complain("the phone's call is answered without audio");
         } else if (response.is_success() && offer_ == Offer::none) {
             call.ack_sdp = call.voice.answer(sdp_of(response));
         }
-    } else if (call.status != response.status || call.dialog.remote.tag != response.to.tag) {
+    } else if (call.status != response.status || call.final_tag != response.to.tag) {
         world.complain("the phone has got two final responses");
     }
     if (!response.is_success()) {
         return end(call);
     }
-    send_ack(call.dialog, response, call.ack_sdp);
+    send_ack(call.dialog, {.to = call.dialog.remote, .sequence = response.sequence}, call.ack_sdp);
     if (call.state == State::calling) {
         call.state = State::talking;
         if (call.given_up) {
@@ -91,6 +141,10 @@ void Phone::reinvite() {
         if (!response.is_provisional() && std::exchange(is_first, false)) {
             call->is_changing = false;
             call->voice.take(sdp_of(response));
+            if (response.status == 491) {
+                // RFC 3261 14.1.
+                world.after(world.dice.between(2100ms, 4s), [this] { reinvite(); });
+            }
         }
         if (response.is_success()) {
             send_ack(call->dialog, response);
@@ -115,12 +169,15 @@ void Phone::on_request(const Request& request) {
         if (is_ours) {
             call_->voice.take(sdp_of(message));
         }
+    } else if (message.method == "INVITE" && message.to.tag.empty() && quirks_.is_terse &&
+               message.from.text.find('@') == std::string::npos) {
+        respond(request, 400);
     } else if (message.method == "INVITE" && message.to.tag.empty()) {
         const auto call = new_call();
         call->dialog = Dialog::answering(*request, world.token());
         call->state = State::talking;
         call->status = 200;
-        respond(request, response(request, 180, call->dialog.local.tag));
+        respond(request, response(request, quirks_.is_terse ? 100 : 180, call->dialog.local.tag));
         take_invite(request);
     } else if (message.method == "INVITE" && call_->state == State::calling) {
         // The gateway's 2xx is still on its way.

@@ -28,7 +28,9 @@ Network::Call& Network::add_call(Dialog dialog, const std::string& codec) {
 
 void Network::take_invite(const Request& invite) {
     const bool is_bridge = invite->request.uri.starts_with("sip:bridge");
-    const Health health = habits_.p_cscfs.at(invite->path.peer.address.octets().back() - 1);
+    const Health health = is_bridge
+                              ? Health::good
+                              : habits_.p_cscfs.at(invite->path.peer.address.octets().back() - 1);
     const std::string codec = is_bridge ? habits_.bridge_codec : "0";
     const std::string offer = sdp_of(invite->request);
     if (health == Health::refusing || health == Health::failing) {
@@ -92,7 +94,7 @@ void Network::update_early(Call& call) {
 void Network::queue(Call& call) {
     const Request invite = call.invite;
     if (habits_.forks_to_tone && call.state == State::ringing) {
-        Voice tone{{address("203.0.113.2"), 5000}, {"0"}};
+        Voice tone{{address("203.0.113.2"), 5000}, {"8"}};
         Path path = invite->path;
         transmit(path, response(invite, 183, "tone", tone.offer()).to_text());
     }
@@ -263,7 +265,7 @@ bool Network::call_back() {
     }
     Call& call = add_call({*binding_,
                            world.token(),
-                           gateway::Party{"<sip:psap@example.net>"}.tagged(world.token()),
+                           gateway::Party{"<tel:112>"}.tagged(world.token()),
                            {"<sip:sos.user@example.net>"},
                            "sip:" + binding_->device.to_string()},
                           "0");

@@ -17,7 +17,7 @@ Scene::Scene(const Setting& setting, std::uint64_t seed, bool traced)
     : world(seed),
       device(world, daemon_for(setting)),
       network(world, device, setting.habits),
-      phone(world, device, setting.offer) {
+      phone(world, device, setting.offer, setting.quirks) {
     device.radio = setting.radio;
     device.local = setting.local;
     device.pinhole = setting.pinhole;

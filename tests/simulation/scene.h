@@ -16,6 +16,7 @@ struct Setting {
     bool has_identity = true;
     bool has_location = false;
     Offer offer = Offer::audio;
+    Quirks quirks;
 };
 
 /// A broken promise goes to the world's `faults`.

@@ -45,6 +45,15 @@ Habits draw_habits(Dice& dice) {
     return habits;
 }
 
+Quirks draw_quirks(Dice& dice) {
+    using enum Quirks::Audio;
+    return {.audio = dice.one_of({as_named, from_loopback, from_another_port, behind_nat}),
+            .number = dice.one_of({"112", "112", "+49112", "911%23", "*67911"}),
+            .name = dice.one_of({"", "Küche ", "Hall, north "}),
+            .is_terse = dice.percent(30),
+            .keeps_first_tag = dice.percent(20)};
+}
+
 Setting draw_setting(Dice& dice) {
     const unsigned loss = dice.one_of({0U, 5U, kHeavyLoss, kHeavyLoss});
     Setting setting{.habits = draw_habits(dice),
@@ -57,7 +66,8 @@ Setting draw_setting(Dice& dice) {
                     .has_identity = dice.percent(80),
                     .has_location = dice.percent(50),
                     .offer = dice.one_of(
-                        {Offer::audio, Offer::audio, Offer::video, Offer::feedback, Offer::none})};
+                        {Offer::audio, Offer::audio, Offer::video, Offer::feedback, Offer::none}),
+                    .quirks = draw_quirks(dice)};
     if (dice.percent(20)) {
         setting.pinhole = 30s;
     }
@@ -165,7 +175,7 @@ private:
     }
 
     void come_during_call() {
-        switch (dice_.next() % 8) {
+        switch (dice_.next() % 9) {
         case 0:
         case 1:
             scene_.change_address(dice_.one_of({0s, 0s, 5s}));
@@ -185,6 +195,9 @@ private:
             scene_.phone.reinvite();
             return judge("two changes at once");
         case 6:
+            scene_.phone.move();
+            return judge("a move of the phone");
+        case 7:
             scene_.device.set_sector(++sector_);
             scene_.network.expect_sector(sector_);
             return judge("a new sector");
@@ -217,6 +230,10 @@ private:
             if (dice_.percent(50)) {
                 scene_.change_address(dice_.one_of({0s, 40s}));
                 scene_.device.run(2min);
+            }
+            if (dice_.percent(30)) {
+                scene_.phone.move();
+                scene_.device.run(40s);
             }
             // Nothing keeps a pinhole open between calls.
             if (was_registered && !setting_.pinhole && scene_.network.call_back()) {
