@@ -113,3 +113,46 @@ def test_a_phone_that_reconnects_gets_its_bye_and_its_call_back_on_the_new_conne
     caller.register_from(caller.phone)
     assert is_rung(caller.phone, caller.drop().call_back())
     assert {message.source for message in caller.phone.received} == {GATEWAY}
+
+
+def test_the_same_contact_from_another_host_takes_nothing_from_a_call(lab):
+    scene = ScriptedNetwork(lab)
+    caller, twin = Caller(scene, "phone", 5072), SipPeer(scene.ue, "127.0.0.2", 5072)
+    twin.uri = caller.phone.uri
+    caller.register_from(twin)
+    assert caller.drop() and twin.kinds() == ["200 REGISTER"]
+
+
+@pytest.mark.parametrize("sign", ["it ends its registration", "another phone registers there"])
+def test_a_place_that_the_phone_has_left_is_not_rung_first(lab, sign):
+    scene = ScriptedNetwork(lab)
+    caller = Caller(scene, "hall", 5072).drop()
+    if sign == "it ends its registration":
+        caller.phone.dialog("sip:127.0.0.1", GATEWAY, caller.account).send("REGISTER", "Expires: 0")
+    else:
+        caller.register_from(caller.phone, "<sip:lift@127.0.0.1>")
+    caller.register_from(scene.phone)
+    assert is_rung(scene.phone, caller.call_back())
+    assert scene.gateway.wait_for_line("rings the phone").endswith(" at 127.0.0.1:5070")
+
+
+def test_all_other_places_ring_when_the_first_is_gone(lab):
+    scene = ScriptedNetwork(lab)
+    caller = Caller(scene, "phone", 5072).drop()
+    caller.phone.udp.close()
+    redialled = Caller(scene, "phone", 5074).drop()
+    caller.register_from(scene.phone)
+    back = caller.call_back(by_contact=True)
+    scene.phone.respond(scene.phone.expect("INVITE"), "180 Ringing")
+    redialled.phone.accept(redialled.phone.expect("INVITE"), scene.offer)
+    assert back.final().kind == "200 INVITE" and scene.phone.expect("CANCEL")
+
+
+def test_the_contact_is_rung_if_the_port_that_called_is_closed(lab):
+    scene = ScriptedNetwork(lab)
+    caller = Caller(scene, "hall", 5072)
+    caller.phone.uri = scene.phone.uri
+    caller.call.send("UPDATE")
+    caller.call.expect("200 UPDATE")
+    caller.drop().phone.udp.close()
+    assert is_rung(scene.phone, caller.call_back())

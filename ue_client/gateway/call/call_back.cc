@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "common/text.h"
 #include "ue_client/gateway/sip/syntax.h"
 #include "ue_client/os/log.h"
 
@@ -32,19 +31,31 @@ CallBack::CallBack(const Context& context, Call& call, Message invite, std::vect
       call_(call),
       invite_(std::move(invite)),
       places_(std::move(places)),
-      patience_(context.agenda(), [this] { ring_next(); }) {
-    if (!call_.refuse_unusable_offer()) {
-        ring_next();
-    }
-}
-
-void CallBack::ring_next() {
-    if (places_.empty()) {
+      patience_(context.agenda(), [this] { ring_the_rest(); }) {
+    if (call_.refuse_unusable_offer()) {
         return;
     }
-    const Phone phone = places_.front();
+    const Phone likeliest = places_.front();
     places_.erase(places_.begin());
-    patience_.set(kT1);
+    // It may have sent from a socket that it has closed. But the gateway must not call itself.
+    if (const auto named = likeliest.at_contact();
+        named && (named->flow.remote.port != named->flow.port.number ||
+                  !context_.host.is_own(named->flow.remote.address))) {
+        places_.push_back(*named);
+    }
+    ring(likeliest);
+    patience_.set(open_.empty() ? Duration() : kT1);
+}
+
+void CallBack::ring_the_rest() {
+    patience_.clear();
+    for (const Phone& phone : std::exchange(places_, {})) {
+        ring(phone);
+    }
+    give_up_if_over(false);
+}
+
+void CallBack::ring(const Phone& phone) {
     Message onward{.uri = phone.contact_uri,
                    .from = caller_for(phone, invite_.from),
                    .to = {'<' + phone.account + '>'}};
@@ -71,7 +82,7 @@ void CallBack::ring_next() {
                  .on_unreachable = [this, &ringing] { on_failure(ringing, std::nullopt); }});
     if (!sent) {
         log::error("cannot ring the phone: {}", sent.error().message);
-        on_failure(ringing, std::nullopt);
+        open_.pop_back();
     }
 }
 
@@ -87,18 +98,19 @@ void CallBack::on_progress(Ringing& ringing, unsigned status) {
 }
 
 void CallBack::on_failure(const Ringing& ringing, const std::optional<Message>& response) {
+    // The phone has been found, and is busy, has declined or has rung in vain.
+    const bool is_final = response && (response->status == 486 || response->status >= 600 ||
+                                       (ringing.is_heard && response->status == 480));
     open_.remove_if([&](const Ringing& one) { return &one == &ringing; });
     refusal_ = response ? relayed_status(response->status) : refusal_;
-    if (std::ranges::any_of(open_, &Ringing::is_heard)) {
-        return;
-    }
-    // The phone has been found, and is busy or has declined.
-    const bool is_final = response && (response->status == 486 || response->status >= 600);
-    if (is_final || (open_.empty() && places_.empty())) {
+    is_final ? give_up_if_over(true) : ring_the_rest();
+}
+
+void CallBack::give_up_if_over(bool is_final) {
+    if (open_.empty() || (is_final && std::ranges::none_of(open_, &Ringing::is_heard))) {
         log::warning("the phone has not taken the call back");
-        return call_.refuse(refusal_);
+        call_.refuse(refusal_);
     }
-    ring_next();
 }
 
 }  // namespace hrpd_sos::gateway

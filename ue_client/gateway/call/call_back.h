@@ -1,7 +1,6 @@
 // Rings a caller for a PSAP, at each place where the phone may be.
 #pragma once
 
-#include <cstddef>
 #include <list>
 #include <optional>
 #include <vector>
@@ -10,7 +9,7 @@
 
 namespace hrpd_sos::gateway {
 
-/// Silence at one place starts the next, and the first to answer is taken.
+/// If the first place is silent or wrong, all others ring, and the first to answer is taken.
 class CallBack {
 public:
     CallBack(const Context& context, Call& call, Message invite, std::vector<Phone> places);
@@ -21,7 +20,9 @@ private:
         bool is_heard = false;
     };
 
-    void ring_next();
+    void ring_the_rest();
+    void ring(const Phone& phone);
+    void give_up_if_over(bool is_final);
     void on_progress(Ringing& ringing, unsigned status);
     void on_failure(const Ringing& ringing, const std::optional<Message>& response);
 

@@ -12,13 +12,22 @@ void Caller::note_call(TimePoint now, bool is_test) {
     (is_test ? last_test_ : last_emergency_) = now;
 }
 
-void Caller::add_place(const Phone& phone, std::size_t rank) {
-    std::erase_if(places_, [&](const Phone& old) {
-        return old.flow.is_same_as(phone.flow) && old.contact_uri == phone.contact_uri;
-    });
-    places_.insert(places_.begin() + static_cast<std::ptrdiff_t>(std::min(rank, places_.size())),
-                   phone);
-    places_.resize(std::min(places_.size(), kMaxPlaces));
+std::vector<Phone> Caller::places() const {
+    std::vector<Phone> all = other_places_;
+    all.insert(has_left_ ? all.end() : all.begin(), home_);
+    return all;
+}
+
+void Caller::move_to(const Phone& phone) {
+    has_left_ = false;
+    add_other_place(std::exchange(home_, phone));
+}
+
+void Caller::add_other_place(const Phone& phone) {
+    std::erase_if(other_places_, [&](const Phone& old) { return old.is_at(phone); });
+    other_places_.insert(other_places_.begin(), phone);
+    std::erase_if(other_places_, [&](const Phone& old) { return old.is_at(home_); });
+    other_places_.resize(std::min(other_places_.size(), kMaxOtherPlaces));
 }
 
 CallerLease Callers::lease(const Phone& phone) {
@@ -26,6 +35,7 @@ CallerLease Callers::lease(const Phone& phone) {
     if (Caller* known = recognise(phone)) {
         return lease(*known);
     }
+    note_stranger(phone);
     make_room();
     return lease(callers_.emplace_back(wire_.token(), phone));
 }
@@ -50,23 +60,38 @@ const Caller* Callers::follow(const Phone& phone) {
     if (const Caller* known = recognise(phone)) {
         return known;
     }
-    // It may as well be a second phone with the same account, which must not take the calls back.
+    note_stranger(phone);
     for (Caller& caller : callers_) {
-        if (caller.places_.front().user() == phone.user()) {
-            caller.add_place(phone, 1);
-        }
+        caller.has_left_ |= caller.home_.flow.is_same_as(phone.flow);
     }
     return nullptr;
+}
+
+void Callers::note_leaving(const Phone& phone) {
+    for (Caller& caller : callers_) {
+        caller.has_left_ |= caller.home_.user() == phone.user() && caller.home_.is_at(phone);
+    }
+}
+
+// It may as well be a second phone with the same account, which must not take the calls back.
+void Callers::note_stranger(const Phone& phone) {
+    for (Caller& caller : callers_) {
+        if (caller.home_.user() == phone.user()) {
+            caller.add_other_place(phone);
+        }
+    }
 }
 
 Caller* Callers::recognise(const Phone& phone) {
     for (const bool by_contact : {true, false}) {
         for (Caller& caller : callers_) {
-            const Phone& known = caller.places_.front();
-            const bool has_reconnected = known.flow.is_tcp() && !wire_.is_connected(known.flow) &&
-                                         known.flow.remote.address == phone.flow.remote.address;
-            if (known.user() == phone.user() &&
-                (by_contact ? known.contact_uri == phone.contact_uri : has_reconnected)) {
+            const Phone& known = caller.home_;
+            // Phones behind two NATs may have the same Contact.
+            const bool is_alike = known.user() == phone.user() &&
+                                  known.flow.remote.address == phone.flow.remote.address &&
+                                  known.flow.transport == phone.flow.transport;
+            if (is_alike && (by_contact ? known.contact_uri == phone.contact_uri
+                                        : known.flow.is_tcp() && !wire_.is_connected(known.flow))) {
                 caller.move_to(phone);
                 return &caller;
             }

@@ -13,27 +13,31 @@ namespace hrpd_sos::gateway {
 
 class Caller {
 public:
-    static constexpr std::size_t kMaxPlaces = 4;
+    static constexpr std::size_t kMaxOtherPlaces = 4;
 
-    Caller(std::string mark, Phone phone) : mark_(std::move(mark)), places_{std::move(phone)} {}
+    Caller(std::string mark, Phone phone) : mark_(std::move(mark)), home_(std::move(phone)) {}
 
     /// Random text in the Contact and the Call-ID of its calls, which a call back may repeat.
     const std::string& mark() const { return mark_; }
     /// Where to ring it, likeliest first.
-    const std::vector<Phone>& places() const { return places_; }
+    std::vector<Phone> places() const;
 
     /// It is known to be there now.
-    void move_to(const Phone& phone) { add_place(phone, 0); }
+    void move_to(const Phone& phone);
     /// An INVITE of its call has gone to the network.
     void note_call(TimePoint now, bool is_test);
 
 private:
     friend class Callers;
 
-    void add_place(const Phone& phone, std::size_t rank);
+    void add_other_place(const Phone& phone);
 
     std::string mark_;
-    std::vector<Phone> places_;
+    /// Where it was last known to be, and whether it seems to have left since.
+    Phone home_;
+    bool has_left_ = false;
+    /// Latest first.
+    std::vector<Phone> other_places_;
     Deadline last_emergency_;
     Deadline last_test_;
     unsigned calls_ = 0;
@@ -56,9 +60,12 @@ public:
     CallerLease meant_by(const Message& invite);
     /// For a REGISTER. Returns the caller who has surely sent it, or null.
     const Caller* follow(const Phone& phone);
+    /// For a REGISTER that ends a registration.
+    void note_leaving(const Phone& phone);
 
 private:
     Caller* recognise(const Phone& phone);
+    void note_stranger(const Phone& phone);
     CallerLease lease(Caller& caller);
     bool is_recent(const Caller& caller) const;
     bool is_less_likely(const Caller& one, const Caller& other) const;

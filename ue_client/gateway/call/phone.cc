@@ -26,7 +26,17 @@ std::string Phone::user() const {
     return name.empty() ? account : unescaped(name);
 }
 
-bool accept_registration(ServerTransaction& request) {
+std::optional<Phone> Phone::at_contact() const {
+    const Uri uri = Uri::parse(contact_uri);
+    const auto named = uri.endpoint(kSipPort);
+    if (!named || named->address != flow.remote.address || *named == flow.remote ||
+        named->port == flow.listening_port) {
+        return std::nullopt;
+    }
+    return Phone{account, contact_uri, {flow.port, flow.transport, *named}};
+}
+
+Binding accept_registration(ServerTransaction& request) {
     const Message& message = request.message();
     const unsigned asked = parse_unsigned(message.value("Expires")).value_or(kDefaultLifetime);
     Message response = response_to(message, 200);
@@ -39,7 +49,10 @@ bool accept_registration(ServerTransaction& request) {
         }
     }
     request.respond(response);
-    return !response.headers.empty();
+    if (message.value("Contact").empty()) {
+        return Binding::asked_about;
+    }
+    return response.headers.empty() ? Binding::ended : Binding::made;
 }
 
 }  // namespace hrpd_sos::gateway

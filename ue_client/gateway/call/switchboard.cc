@@ -87,8 +87,10 @@ void Switchboard::on_phone_request(const Request& request) {
         dial(request);
     } else if (request->message().method != "REGISTER") {
         answer_other_method(*request);
-    } else if (accept_registration(*request)) {
+    } else if (const Binding binding = accept_registration(*request); binding == Binding::made) {
         follow(Phone::sender_of(*request));
+    } else if (binding == Binding::ended) {
+        callers_.note_leaving(Phone::sender_of(*request));
     }
 }
 

@@ -117,8 +117,7 @@ Flow Dialog::flow() const {
     }
     // A proxy may want the rest of the dialog on another of its ports, or by another transport.
     const Uri route = Uri::parse(Address::parse(routes_.front()).uri);
-    const auto named = Endpoint::parse(std::string(route.host) + ':' +
-                                       std::to_string(route.port.value_or(flow.remote.port)));
+    const auto named = route.endpoint(flow.remote.port);
     if (named && named->address == flow.remote.address) {
         flow.remote = *named;
         if (equal_ignoring_case(parameter(route.parameters, "transport").value_or(""), "tcp")) {

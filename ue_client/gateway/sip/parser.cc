@@ -159,7 +159,7 @@ void read_top_via(Parsed& parsed, const Endpoint& source) {
         items, [](std::string_view item) { return equal_ignoring_case(item, "rport"); });
     const std::size_t rport_end = bare_rport != items.end() ? end_of(*bare_rport) : kNowhere;
     const bool as_said = uri.host == Uri::parse("sip:" + source.to_string()).host;
-    parsed.is_translated = !as_said && Endpoint::parse(std::string(uri.host) + ":1");
+    parsed.is_translated = !as_said && uri.endpoint(kSipPort);
     if ((parsed.symmetric || !as_said) && !parameter(via, "received")) {
         header.insert(end_of(via), ";received=" + source.address.to_string());
     }

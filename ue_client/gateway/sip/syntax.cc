@@ -5,7 +5,6 @@
 
 #include <fmt/core.h>
 
-#include "common/endpoint.h"
 #include "common/text.h"
 
 namespace hrpd_sos::gateway {
@@ -182,6 +181,11 @@ Uri Uri::parse(std::string_view text) {
 
 bool Uri::is_sip() const {
     return equal_ignoring_case(scheme, "sip") || equal_ignoring_case(scheme, "sips");
+}
+
+std::optional<Endpoint> Uri::endpoint(std::uint16_t default_port) const {
+    const auto named = Endpoint::parse(fmt::format("{}:{}", host, port.value_or(default_port)));
+    return named ? std::optional(*named) : std::nullopt;
 }
 
 std::string dialled_in(std::string_view request_uri) {

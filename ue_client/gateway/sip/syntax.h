@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/endpoint.h"
+
 namespace hrpd_sos::gateway {
 
 bool equal_ignoring_case(std::string_view a, std::string_view b);
@@ -61,6 +63,8 @@ struct Uri {
     static Uri parse(std::string_view text);
 
     bool is_sip() const;
+    /// Nothing if the host is a name.
+    std::optional<Endpoint> endpoint(std::uint16_t default_port) const;
 };
 
 /// What the caller dialled, from a Request-URI: "112", "tel:112" or "urn:service:sos".
