@@ -128,3 +128,12 @@ def test_a_keep_alive_with_a_nul_loses_no_call(lab):
         phone.send("\r\n\0", GATEWAY)
         assert connect(scene, phone, GATEWAY, scene.offer)
     assert "bad SIP message" not in scene.gateway.log()
+
+
+def test_a_phone_that_names_another_address_and_sends_from_a_second_socket_is_answered(lab):
+    scene = ScriptedNetwork(lab)
+    phone = SipPeer(scene.ue, "0.0.0.0", 5074)
+    phone.place = ("10.0.0.2", 5074)
+    ping = phone.dialog("sip:gateway", GATEWAY)
+    scene.ue.udp_socket("127.0.0.1").sendto(ping.text("OPTIONS").encode(), GATEWAY)
+    assert ping.expect("200 OPTIONS")

@@ -75,6 +75,9 @@ void SipPort::send(const Flow& flow, std::string_view text) {
             // The transaction sends it again, by when a new link may have its route.
             log::warning("{}", sent.error().message);
         }
+        if (flow.listening_port != 0 && flow.listening_port != flow.remote.port) {
+            send({flow.port, Transport::udp, {flow.remote.address, flow.listening_port}}, text);
+        }
         return;
     }
     Endpoint remote = flow.remote;

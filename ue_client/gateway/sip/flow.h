@@ -37,7 +37,8 @@ struct Flow {
     Port port;
     Transport transport = Transport::udp;
     Endpoint remote;
-    /// If the peer opened the TCP connection, the port to dial when that has closed.
+    /// Where the peer says that it listens, or 0. TCP dials it when the peer's own connection has
+    /// closed, and UDP sends a copy there.
     std::uint16_t listening_port = 0;
 
     Side side() const { return port.side(); }

@@ -65,12 +65,10 @@ Stack::Stack(Wire& its_wire, Recipient fallback)
 void Stack::receive(const Frame& frame, Flow flow) {
     Parsed parsed = parse_message(frame.text, flow.remote);
     Message& message = parsed.message;
-    // RFC 3261 18.2.2. But a NAT lets nothing in at the Via's port, even if a phone asks for that.
-    const bool symmetric = parsed.symmetric || (parsed.is_translated && flow.side() == Side::phone);
-    if (message.is_request() && flow.is_tcp()) {
-        flow.listening_port = parsed.via_port;
-    } else if (message.is_request() && !symmetric) {
-        flow.remote.port = parsed.via_port;
+    // RFC 3261 18.2.2. But a phone behind a NAT gets nothing at its Via's port, so it gets a copy.
+    if (message.is_request() && (flow.is_tcp() || !parsed.symmetric)) {
+        const bool may_have_nat = parsed.is_translated && flow.side() == Side::phone;
+        (flow.is_tcp() || may_have_nat ? flow.listening_port : flow.remote.port) = parsed.via_port;
     }
 
     if (frame.kind == Frame::Kind::too_large || frame.text.size() > kMaxMessageSize) {
