@@ -137,3 +137,31 @@ def test_a_phone_that_names_another_address_and_sends_from_a_second_socket_is_an
     ping = phone.dialog("sip:gateway", GATEWAY)
     scene.ue.udp_socket("127.0.0.1").sendto(ping.text("OPTIONS").encode(), GATEWAY)
     assert ping.expect("200 OPTIONS")
+
+
+def test_faults_in_what_is_never_passed_on_cost_nothing(lab):
+    scene = ScriptedNetwork(lab)
+    offer, empty = scene.offer, "--b\r\nContent-Type: application/sdp\r\n\r\n"
+    for body, kind, length in [
+            (offer.replace("c=IN IP4 127.0.0.1\r\n", ""), "application/sdp", None),
+            (offer.replace("s=-", "s=a\0b"), "application/sdp", None),
+            (offer, "application/sdp", len(offer) - 7), (offer, "application/sdp", 0),
+            (f"{empty}x\r\n{empty}{offer}--b--", "multipart/mixed;boundary=b", None)]:
+        call = scene.phone.dialog("sip:112@127.0.0.1", GATEWAY, "Hall, Küche <sip:a@b>")
+        text = call.text("INVITE", body=body, content_type=kind)
+        if length is not None:
+            text = text.replace(f"Length: {len(body)}", f"Length: {length}")
+        scene.phone.send(text, GATEWAY)
+        invite = scene.first.expect("INVITE")
+        assert "a=rtpmap:101 telephone-event/8000\r\n" in invite.body
+        scene.first.answer(invite)
+        relay = call.final().media
+        while scene.phone_rtp.recvfrom(2048)[1] != relay:
+            pass
+
+
+def test_the_network_s_answer_must_still_name_an_address(lab):
+    scene = ScriptedNetwork(lab)
+    scene.dial()
+    scene.first.accept(scene.first.expect("INVITE"), scene.first.sdp().replace("c=", "x="))
+    assert scene.first.expect("BYE") and scene.second.expect("INVITE")

@@ -73,9 +73,12 @@ TEST_CASE("untidy SDP is understood") {
           "v=0\r\nm=audio 6000/1 RTP/AVP 0\r\na=ptime:20\r\nc=IN IP4 192.0.2.20\r\nx=1\r\n",
           "v=0\r\nc=IN IP4 192.0.2.20\r\nm=audio 6000 RTP/AVP 0\r\na=fmtp:\r\na=label:\r\n",
           "v=0\r\nc=IN  IP4 192.0.2.20\r\nm=audio  6000 RTP/AVP  0\r\nb=nonsense\r\n",
+          "c=IN IP4 192.0.2.20\rm=AUDIO\t6000 rtp/avp\t0\r",
+          "\xef\xbb\xbfv=1\r\nc=IN IP4 192.0.2.20\r\nm=audio 6000 RTP/AVP 0\r\n",
           "v=0\r\nwhat\r\nc=IN IP4 192.0.2.20/127\r\nm=audio 6000 RTP/AVP 0\r\nm=video\r\n"}) {
         CAPTURE(text);
         CHECK(good(SessionDescription::parse(text)).media.at(0).rtp == at("192.0.2.20:6000"));
+        CHECK(good(SessionDescription::parse(text)).audio() != nullptr);
     }
 }
 
@@ -90,7 +93,7 @@ TEST_CASE("bad SDP is refused with its cause") {
     const auto fault = [](const std::string& text) {
         return refusal(SessionDescription::parse("v=0\r\n" + text));
     };
-    CHECK(fault("m=audio 6000 RTP/AVP 0\r\n") == "SDP: m= line 1: it has no c= line");
+    CHECK(fault("m=audio 6000 RTP/AVP\r\n") == "SDP: m= line 1: it has no formats");
     CHECK(fault("c=IN IP4 192.0.2.20\r\n") == "SDP: it must have 1 to 16 m= lines");
     CHECK_THAT(fault("m=audio\r\n"), Mentions("malformed"));
 }

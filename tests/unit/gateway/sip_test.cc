@@ -124,11 +124,23 @@ TEST_CASE("the SDP is found whatever is wrong around it") {
     CHECK(message.body("application/sdp")->content == sdp);
 }
 
+TEST_CASE("our tag is read back from any To") {
+    for (const std::string to :
+         {"<sip:112@host", "<sip:112@host>;tag=", "\"a <sip:112@host>", "112"}) {
+        CAPTURE(to);
+        const Party party = parse("SIP/2.0 200 OK\r\nt: " + to + "\r\n\r\n").message.to;
+        CHECK(party.tag.empty());
+        CHECK(parse("SIP/2.0 200 OK\r\nt: " + party.tagged("x").text + "\r\n\r\n").message.to.tag ==
+              "x");
+    }
+}
+
 TEST_CASE("the Contact is found behind any name") {
     for (const std::string name :
-         {"", "Küche", "Hall, north", "Hall: north, 2", R"("Lift "A" north")", R"("Lift)", "a;b"}) {
+         {"", "Küche", "Hall, north", "Hall: north, 2", R"("Lift "A" north")", R"("Lift)", "a;b",
+          R"(5" screen)", R"("Room\")", "Lift <A>"}) {
         CAPTURE(name);
-        CHECK(parse("SIP/2.0 200 OK\r\nm: " + name + " <sip:a@b;c>;d\r\n\r\n")
+        CHECK(parse("SIP/2.0 200 OK\r\nm: " + name + " <sip:a@b;c>;d=\"<urn:e>\"\r\n\r\n")
                   .message.contact_uri() == "sip:a@b;c");
     }
 }

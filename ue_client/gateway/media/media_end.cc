@@ -82,10 +82,11 @@ void MediaEnd::take(SessionDescription description) {
 // direction. A peer that has never named an address may just not know its own, and is still to be
 // heard.
 void MediaEnd::read_old_hold(SessionDescription& description) {
+    using enum MediaDescription::Connection;
     const bool had_address = has_named_address_;
     for (MediaDescription& media : description.media) {
-        has_named_address_ |= media.relayable && !media.has_null_address;
-        if (media.has_null_address && had_address) {
+        has_named_address_ |= media.relayable && media.connection == given;
+        if (media.connection == null && had_address) {
             media.direction = sends(media.direction) ? Direction::sendonly : Direction::inactive;
         }
     }
@@ -123,6 +124,9 @@ bool MediaEnd::can_reach_peer() const {
     const MediaDescription* audio = terms_.theirs.audio();
     if (audio == nullptr || flow_.side() == Side::phone) {
         return terms_.theirs.has_relayable_media();
+    }
+    if (audio->connection == MediaDescription::Connection::absent) {
+        return false;
     }
     // With no address it holds the call, or has given a name. MediaPeer deals with both.
     const IpAddress& address = audio->rtp.address;

@@ -22,18 +22,29 @@ bool is_control(unsigned char c) {
     return c < ' ' && c != '\t';
 }
 
+/// Without the empty pieces.
+Lines cut_at_any(std::string_view text, std::string_view separators) {
+    Lines pieces;
+    while (!text.empty()) {
+        const std::string_view piece = text.substr(0, text.find_first_of(separators));
+        text.remove_prefix(std::min(piece.size() + 1, text.size()));
+        if (!piece.empty()) {
+            pieces.push_back(piece);
+        }
+    }
+    return pieces;
+}
+
 Lines words_of(std::string_view text) {
-    Lines words = split(text, ' ');
-    std::erase(words, "");
-    return words;
+    return cut_at_any(text, " \t");
 }
 
 /// The lines of the session, and then those of each m= section. Real equipment sends them out of
 /// order, so no order is asked for.
 std::vector<Lines> sections_of(std::string_view text) {
     std::vector<Lines> sections(1);
-    for (const std::string_view untrimmed : split(text.substr(0, text.find('\0')), '\n')) {
-        // Another reader might take a control character, such as a lone CR, for the end of a line.
+    for (const std::string_view untrimmed : cut_at_any(text, "\r\n")) {
+        // Another reader might take a control character for the end of a line.
         const std::string_view whole = trim(untrimmed);
         const std::string_view line =
             trim({whole.begin(), std::ranges::find_if(whole, is_control)});
@@ -92,8 +103,8 @@ Endpoint rtcp_endpoint(const Lines& lines, const Endpoint& rtp) {
 /// After a fault, `media` has enough for the line that declines it.
 Result<> read_media(MediaDescription& media, const Lines& lines, const Lines& session) {
     const Lines words = words_of(lines.front().substr(2));
-    media = {.kind = words.empty() ? "audio" : std::string(words[0]),
-             .protocol = words.size() < 3 ? "RTP/AVP" : std::string(words[2]),
+    media = {.kind = words.empty() ? "audio" : to_lower(words[0]),
+             .protocol = words.size() < 3 ? "RTP/AVP" : to_upper(words[2]),
              .formats = {"0"}};
     if (words.size() < 3) {
         return Error{"it is malformed"};
@@ -110,15 +121,19 @@ Result<> read_media(MediaDescription& media, const Lines& lines, const Lines& se
     }
     const Lines connection =
         words_of(value_of(lines, "c=").value_or(value_of(session, "c=").value_or("")));
-    if (connection.empty() || words.size() == 3) {
-        return Error{connection.empty() ? "it has no c= line" : "it has no formats"};
+    if (words.size() == 3) {
+        return Error{"it has no formats"};
     }
+    const std::string_view host = connection.empty() ? "" : connection.back();
     media.relayable = true;
     media.lines = passing_lines(lines);
     media.direction =
         direction_in(lines).value_or(direction_in(session).value_or(Direction::sendrecv));
-    media.rtp = {address_or_unspecified(connection.back()), *port};
-    media.has_null_address = connection.back() == "0.0.0.0" || connection.back() == "::";
+    media.rtp = {address_or_unspecified(host), *port};
+    if (host.empty() || host == "0.0.0.0" || host == "::") {
+        media.connection = host.empty() ? MediaDescription::Connection::absent
+                                        : MediaDescription::Connection::null;
+    }
     media.rtcp = rtcp_endpoint(lines, media.rtp);
     return {};
 }
@@ -130,10 +145,10 @@ std::string place_of(const IpAddress& address) {
 }  // namespace
 
 Result<SessionDescription> SessionDescription::parse(std::string_view text) {
-    if (!trim(text).starts_with("v=0")) {
+    const std::vector<Lines> sections = sections_of(text);
+    if (sections.size() < 2 && !trim(text).starts_with("v=0")) {
         return Error{"SDP: it does not start with v=0"};
     }
-    const std::vector<Lines> sections = sections_of(text);
     if (sections.size() < 2 || sections.size() > kMaxMedia + 1) {
         return Error{fmt::format("SDP: it must have 1 to {} m= lines", kMaxMedia)};
     }

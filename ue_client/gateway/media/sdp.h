@@ -26,6 +26,9 @@ constexpr bool receives(Direction direction) {
 
 /// One m= section.
 struct MediaDescription {
+    /// Its c= line. A null address is all zeros.
+    enum class Connection : std::uint8_t { given, null, absent };
+
     std::string kind;
     std::string protocol;
     std::vector<std::string> formats;
@@ -34,12 +37,11 @@ struct MediaDescription {
     Direction direction = Direction::sendrecv;
     /// False if it is turned off, is malformed, or is not plain RTP.
     bool relayable = false;
-    /// Where its author wants RTP and RTCP. The address is unspecified if the author gave a name
-    /// in its place, or holds the call in the old way.
+    /// Where its author wants RTP and RTCP. The address is unspecified if the author gave none, or
+    /// a name.
     Endpoint rtp;
     Endpoint rtcp;
-    /// The address is all zeros, and not a name.
-    bool has_null_address = false;
+    Connection connection = Connection::given;
     /// Pairs it with a section of the other side, which may have more or fewer. MediaEnd gives it.
     std::string key;
 };

@@ -70,6 +70,11 @@ std::string take(Message& message, const std::string& name) {
 
 Party party_of(std::string text) {
     std::string tag(parameter(Address::parse(text).parameters, "tag").value_or(""));
+    // The tag that we have appended must be found again, however faulty the rest is.
+    if (const std::size_t last = text.rfind(";tag=");
+        tag.empty() && last != kNowhere && text.find('>', last) == kNowhere) {
+        tag = parameter(std::string_view(text).substr(last), "tag").value_or("");
+    }
     return {std::move(text), std::move(tag)};
 }
 
@@ -119,7 +124,7 @@ void add_bodies(std::vector<Body>& bodies, std::string_view content_type, std::s
                 unsigned depth) {
     std::string type = to_lower(without_parameters(content_type));
     if (!type.starts_with("multipart/")) {
-        if (!content.empty()) {
+        if (!trim(content).empty()) {
             const bool is_sdp = type.empty() && content.starts_with("v=0");
             bodies.push_back(
                 {is_sdp ? std::string(kSdpType) : std::move(type), std::string(content)});
@@ -130,6 +135,24 @@ void add_bodies(std::vector<Body>& bodies, std::string_view content_type, std::s
             const Message head = take_headers(part);
             add_bodies(bodies, head.value("Content-Type"), part, depth + 1);
         }
+    }
+}
+
+void read_bodies(Message& message, std::string_view rest, std::optional<unsigned> length) {
+    const std::string type = take(message, "Content-Type");
+    const std::string kind = to_lower(without_parameters(type));
+    // RFC 3261 18.3 drops what follows the length. But whole lines of SDP show a miscount.
+    const bool is_miscounted =
+        (kind == kSdpType || kind.starts_with("multipart/")) && rest.ends_with('\n');
+    const std::string_view content = length && !is_miscounted ? rest.substr(0, *length) : rest;
+    add_bodies(message.bodies, type, content, 0);
+    const Body* found = message.body(kSdpType);
+    if (found != nullptr && found->content.find("m=") != kNowhere) {
+        return;
+    }
+    if (const std::string_view sdp = stray_sdp_in(content);
+        !sdp.empty() && (found == nullptr || sdp.find("m=") != kNowhere)) {
+        message.bodies.insert(message.bodies.begin(), {std::string(kSdpType), std::string(sdp)});
     }
 }
 
@@ -244,13 +267,7 @@ Parsed parse_message(std::string_view text, const Endpoint& source) {
     if (!parsed.fault && !length.empty() && !size && message.is_request()) {
         parsed.fault = Error{"the Content-Length header is malformed"};
     }
-    const std::string_view content = size ? text.substr(0, *size) : text;
-    add_bodies(message.bodies, take(message, "Content-Type"), content, 0);
-    if (message.body(kSdpType) == nullptr) {
-        if (const std::string_view sdp = stray_sdp_in(content); !sdp.empty()) {
-            message.bodies.push_back({std::string(kSdpType), std::string(sdp)});
-        }
-    }
+    read_bodies(message, text, size);
     return parsed;
 }
 

@@ -51,6 +51,24 @@ std::string_view cut_off(std::string_view& text, std::size_t position) {
     return tail;
 }
 
+/// A name may have brackets of its own, or a quote that is left open and pairs with a parameter's.
+std::size_t bracket_of_uri(std::string_view value) {
+    const auto opens_uri = [&](std::size_t at) {
+        const std::string start = to_lower(value.substr(at + 1, 5));
+        return start.starts_with("sip:") || start == "sips:" || start.starts_with("tel:");
+    };
+    const std::size_t proper = find_outside_groups(value, '<');
+    if (proper == kNowhere || opens_uri(proper)) {
+        return proper;
+    }
+    for (std::size_t at = value.find('<'); at != kNowhere; at = value.find('<', at + 1)) {
+        if (opens_uri(at)) {
+            return at;
+        }
+    }
+    return proper;
+}
+
 }  // namespace
 
 bool equal_ignoring_case(std::string_view a, std::string_view b) {
@@ -142,7 +160,7 @@ std::string unescaped(std::string_view text) {
 }
 
 Address Address::parse(std::string_view value) {
-    const std::size_t bracket = find_outside_groups(value, '<');
+    const std::size_t bracket = bracket_of_uri(value);
     std::string_view name;
     if (bracket != kNowhere) {
         name = value;
