@@ -188,6 +188,16 @@ TEST_CASE("a phone that sends from another port gets its media at both") {
     CHECK(destinations(peer) == described + ' ' + source);
 }
 
+TEST_CASE("a quiet phone behind a NAT is tried at its own port, and then where it keeps alive") {
+    MediaPeer peer = phone_at("10.0.0.1");
+    peer.expect(at("192.168.0.7:4000"));
+    peer.take_keep_alive(at("10.0.0.9:1"));
+    CHECK(destinations(peer) == "192.168.0.7:4000 10.0.0.1:4000");
+    peer.take_keep_alive(at("10.0.0.1:61000"));
+    CHECK(destinations(peer) == "192.168.0.7:4000 10.0.0.1:61000");
+    CHECK(heard(peer, {"10.0.0.1:61002"}).size() == 1);
+}
+
 TEST_CASE("only a phone on the device is heard from the device's other addresses") {
     MediaPeer local = phone_at("10.0.0.2");
     local.expect(at("10.0.0.2:4000"));

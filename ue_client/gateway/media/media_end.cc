@@ -211,10 +211,12 @@ void MediaEnd::relay(const std::string& key, Channel channel, std::string_view p
     const auto drop = [&](Tally::Drop cause, const std::string& detail = "") {
         return counts ? tally_.count_dropped(cause, source, detail) : void();
     };
+    MediaPeer& peer = streams_.at(key).peers.at(static_cast<std::size_t>(channel));
     if (kind == PacketKind::other || packet.size() > kMaxPacketSize) {
+        peer.take_keep_alive(source);
         return drop(kind == PacketKind::other ? not_rtp : too_large);
     }
-    if (!streams_.at(key).peers.at(static_cast<std::size_t>(channel)).admit(source, now)) {
+    if (!peer.admit(source, now)) {
         return drop(stranger);
     }
     last_heard_ = now;

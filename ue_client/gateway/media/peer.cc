@@ -17,6 +17,7 @@ void MediaPeer::expect(const Endpoint& described) {
 
 void MediaPeer::move_to(const IpAddress& address) {
     if (phone_ && std::exchange(*phone_, address) != address) {
+        is_local_ = is_own_(address);
         source_.reset();
     }
 }
@@ -37,6 +38,13 @@ bool MediaPeer::admit(const Endpoint& source, TimePoint now) {
     return true;
 }
 
+void MediaPeer::take_keep_alive(const Endpoint& source) {
+    if (phone_ && !source_ && is_its_host(source.address)) {
+        source_ = source;
+        best_ = Likeness::stranger;
+    }
+}
+
 MediaPeer::Destinations MediaPeer::destinations() const {
     if (described_.port == 0) {
         return {};
@@ -51,6 +59,10 @@ MediaPeer::Destinations MediaPeer::destinations() const {
     if (source_ && source_->port == described_.port) {
         return {source_};
     }
+    if (!source_ && usable && !is_local_ && address != phone_) {
+        // A NAT may have been set to let that port in.
+        return {described_, Endpoint{*phone_, described_.port}};
+    }
     // Nothing tells a NAT that has changed the port from a phone that sends from a second socket.
     return {Endpoint{usable ? address : *phone_, described_.port}, source_};
 }
@@ -61,8 +73,7 @@ bool MediaPeer::is_its_host(const IpAddress& address) const {
     }
     // The kernel picks the source for a phone on the device, whatever address the phone has named.
     // The present source has passed this test already, which spares each packet the system calls.
-    return phone_ &&
-           ((source_ && address == source_->address) || (is_own_(*phone_) && is_own_(address)));
+    return phone_ && ((source_ && address == source_->address) || (is_local_ && is_own_(address)));
 }
 
 MediaPeer::Likeness MediaPeer::likeness_of(const Endpoint& source) const {

@@ -35,13 +35,18 @@ public:
 
     /// Whether to relay a packet from `source`.
     bool admit(const Endpoint& source, TimePoint now);
+    /// A packet that is not RTP still shows where a quiet phone is.
+    void take_keep_alive(const Endpoint& source);
     Destinations destinations() const;
 
 private:
     enum class Likeness : std::uint8_t { stranger, same_host, same_port };
 
     MediaPeer(Family family, std::optional<IpAddress> phone, IsOwn is_own)
-        : family_(family), phone_(phone), is_own_(std::move(is_own)) {}
+        : family_(family),
+          phone_(phone),
+          is_own_(std::move(is_own)),
+          is_local_(phone && is_own_(*phone)) {}
 
     bool is_its_host(const IpAddress& address) const;
     Likeness likeness_of(const Endpoint& source) const;
@@ -49,6 +54,7 @@ private:
     Family family_;
     std::optional<IpAddress> phone_;
     IsOwn is_own_;
+    bool is_local_;
     Endpoint described_;
     Likeness best_ = Likeness::stranger;
     std::optional<Endpoint> source_;
