@@ -148,3 +148,15 @@ def test_a_new_link_moves_an_answered_call_and_starts_a_ringing_one_again(lab):
         pass
     answered.hang_up()
     assert far_end.expect("BYE").source == moving.source
+
+
+def test_a_call_to_a_link_local_address_is_refused_before_a_psap_rings(lab):
+    scene = ScriptedNetwork(lab, 4, "--listen", "127.0.0.1:5060", "--listen", "[::]:5060")
+    scene.ue.add_addresses("wlan0", "fe80::2/64")
+    router = scene.wifi.router
+    index = int(router.ip("link show wlan0").partition(":")[0])
+    text = scene.phone.dialog("sip:112@gateway", GATEWAY).text("INVITE", body=scene.offer)
+    router.udp_socket("fd00::1").sendto(text.encode(), ("fe80::2", 5060, 0, index))
+    scene.gateway.wait_for_line("refused a call from .* not link-local")
+    scene.settle()
+    assert scene.first.kinds() == []

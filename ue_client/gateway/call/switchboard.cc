@@ -111,6 +111,11 @@ void Switchboard::on_network_request(const Request& request) {
 }
 
 void Switchboard::dial(const Request& invite) {
+    if (const IpAddress& own = invite->flow().port.origin.address;
+        own.family() == Family::ipv6 && own.is_link_local()) {
+        // No media could be sent, so the PSAP would answer a call that is gone.
+        return refuse_call(*invite, 403, "call an address of the gateway that is not link-local");
+    }
     auto leg = leg_for(invite);
     if (!leg) {
         return;
