@@ -24,8 +24,7 @@ void load_credentials(Gateway& gateway, const std::optional<std::string>& path) 
     const auto content = read_file(*path, kMaxCredentialsSize);
     auto credentials = content ? Credentials::parse(*content) : content.error();
     if (!credentials) {
-        return log::error("going on without the credentials in {}: {}", *path,
-                          credentials.error().message);
+        return log::error("ignoring the credentials in {}: {}", *path, credentials.error().message);
     }
     gateway.set_credentials(*std::move(credentials));
 }
