@@ -80,3 +80,10 @@ def test_the_trunk_gets_what_the_gateway_cannot_place(lab, stopped):
         invite = office.trunk.expect("INVITE")
         office.trunk.accept(invite, office.offer)
         assert calls[invite.uri].final().kind == "200 INVITE"
+
+
+def test_what_a_phone_asks_of_the_pbx_itself_does_not_circle(lab):
+    office = Office(lab)
+    for method, status in (("REGISTER", 200), ("OPTIONS", 200), ("PUBLISH", 483)):
+        office.phone.dialog("sip:127.0.0.1", PBX).send(method)
+        assert office.phone.expect(f"{status} {method}")
