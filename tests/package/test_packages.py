@@ -182,6 +182,46 @@ def test_the_gateway_is_confined_and_calls_as_soon_as_it_is_installed(machine):
     machine.run("systemctl restart hrpd-sos-gateway")
 
 
+def test_the_gateway_outlives_signals_and_an_upgrade_waits_for_its_call(machine):
+    unit = "hrpd-sos-gateway"
+    upgrade = f"{APT} install --reinstall /debs/{unit}_*.deb"
+
+    def replaced(pid):
+        machine.wait_for(f"systemctl is-active {unit} && "
+                         f"[ $(systemctl show -P MainPID {unit}) != {pid} ]")
+        return machine.show(unit, "MainPID")
+
+    def logs(pid, text):
+        machine.wait_for(f"journalctl _PID={pid} | grep '{text}'")
+
+    def sockets():
+        return re.findall(r"ino:\d+", machine.run("ss -Htulne sport 5060"))
+
+    pid = machine.show(unit, "MainPID")
+    machine.run(f"systemctl reload {unit}")
+    logs(pid, "reloaded")
+    machine.run(f"kill {pid}")
+    pid = replaced(pid)
+
+    # With no call it is replaced at once, and its ports are never closed.
+    before = sockets()
+    machine.run(upgrade)
+    pid = replaced(pid)
+    assert len(before) == 2 and sockets() == before
+    assert machine.show(unit, "NFileDescriptorStore") == "0"
+
+    # No P-CSCF answers, so the call goes on for half a minute.
+    machine.run("bash -c 'cat /root/invite >/dev/udp/127.0.0.1/5060'")
+    logs(pid, "calling urn:service:sos")
+    machine.run(upgrade)
+    logs(pid, "the restart waits for the calls in progress")
+    output = machine.run(f"DPKG_MAINTSCRIPT_PACKAGE={unit} /var/lib/dpkg/info/{unit}.postinst "
+                         "configure 0.3.0")
+    assert "waiting up to 30 minutes" in output
+    logs(pid, "the call to urn:service:sos has failed")
+    replaced(pid)
+
+
 def test_an_ordinary_user_is_refused_until_it_is_in_the_group(machine):
     closed = ["hrpd-sos event switch-off", "hrpd-sos refresh", "hrpd-sos prepare 112",
               f"busctl call {BUS} org.hrpdsos.Feed1 SwitchOff"]
