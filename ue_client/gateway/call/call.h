@@ -29,7 +29,7 @@ public:
     /// When the call will have been without media for so long that both ends may have vanished.
     TimePoint dead_from() const;
 
-    /// For a call that a phone has made.
+    /// Not for a call back that is still to be answered.
     Phone phone() const { return Phone::peer_of(*leg(Side::phone)->dialog()); }
     /// Whose phone is in the call. Null until the daemon has said that it is an emergency.
     Caller* caller() const { return caller_.get(); }

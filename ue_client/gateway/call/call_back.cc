@@ -8,8 +8,7 @@
 namespace hrpd_sos::gateway {
 namespace {
 
-/// GNOME Calls refuses a caller whose URI is not sip:USER@HOST, so any other becomes the user of
-/// one.
+/// GNOME Calls refuses any caller but sip:USER@HOST, so another URI becomes the user of one.
 Party caller_for(const Phone& phone, const Party& psap) {
     Address address = Address::parse(psap.text);
     const Uri uri = Uri::parse(address.uri);

@@ -41,8 +41,7 @@ CallerLease Callers::lease(const Phone& phone) {
 }
 
 CallerLease Callers::meant_by(const Message& invite) {
-    // RFC 3261 20.21. A registrar in between leaves the Contact that the PSAP has dialled only in
-    // To.
+    // A proxy may rewrite the Request-URI, but not To. In-Reply-To has Call-IDs (RFC 3261 20.21).
     for (const std::string& text :
          {invite.uri, invite.to.text, join(invite.items("In-Reply-To"), ",")}) {
         for (Caller& caller : callers_) {

@@ -1,5 +1,4 @@
-// Finds the moment at which the gateway can make way for a new version. It serves as ever
-// meanwhile.
+// Finds the moment at which the gateway, which serves on until then, can stop for an upgrade.
 #pragma once
 
 #include <chrono>

@@ -41,8 +41,7 @@ public:
     void on_access_network(std::string access_network_info);
     /// Tells both ends of each call that it is over.
     void hang_up();
-    /// Calls back when a restart would harm nobody, or has waited too long. A repeat changes
-    /// nothing.
+    /// `on_due` comes once, when a restart would harm nobody or has waited too long.
     void retire(Callback on_due);
 
     /// How many calls, transactions and dialogs it holds.
