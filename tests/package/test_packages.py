@@ -174,7 +174,8 @@ def test_the_gateway_is_confined_and_calls_as_soon_as_it_is_installed(machine):
     machine.write("/root/invite", "\r\n".join([
         "INVITE sip:112@127.0.0.1 SIP/2.0", "Via: SIP/2.0/UDP 127.0.0.1:5070;branch=z9hG4bK1",
         "From: <sip:phone@127.0.0.1>;tag=1", "To: <sip:112@127.0.0.1>", "Call-ID: 1",
-        "CSeq: 1 INVITE", "", ""]))
+        "CSeq: 1 INVITE", "Content-Type: application/sdp", "", "v=0", "c=IN IP4 127.0.0.1",
+        "m=audio 4000 RTP/AVP 0", ""]))
     machine.run("bash -c 'cat /root/invite >/dev/udp/127.0.0.1/5060'")
     # This network has no P-CSCF, so it is enough that the INVITE has left.
     machine.wait_for("journalctl -u hrpd-sos-gateway | grep 'the INVITE got no answer from'")
