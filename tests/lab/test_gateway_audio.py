@@ -71,6 +71,8 @@ def test_silence_is_logged_with_its_direction_and_what_was_dropped(lab):
     scene.phone_rtp.sendto(rtp_packet(1), relay)
     for _ in range(2):
         microphone.sendto(b"\0\1stun", relay)
+    queue = ["ss", "-Huan", "sport", str(relay[1])]
+    wait_until(lambda: scene.ue.run(queue).stdout.split()[1] == "0", "the packets to be read")
     scene.pass_time(5)
     wait_until(lambda: "network to the phone for 5 s: none has arrived" in scene.gateway.log(),
                "the network's silence to be logged")
