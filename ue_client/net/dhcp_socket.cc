@@ -10,6 +10,7 @@
 #include <cstring>
 
 #include "ue_client/net/udp_packet.h"
+#include "ue_client/os/control_message.h"
 
 namespace hrpd_sos {
 namespace {
@@ -59,17 +60,12 @@ template <typename Address, typename Info>
 bool send_with_info(int fd, Address to, int level, int type, const Info& info, Bytes packet) {
     iovec data{packet.data(), packet.size()};
     ControlBuffer control{};
-    const msghdr message{.msg_name = &to,
-                         .msg_namelen = sizeof to,
-                         .msg_iov = &data,
-                         .msg_iovlen = 1,
-                         .msg_control = control.data(),
-                         .msg_controllen = CMSG_SPACE(sizeof info)};
-    cmsghdr* header = control.data();
-    header->cmsg_len = CMSG_LEN(sizeof info);
-    header->cmsg_level = level;
-    header->cmsg_type = type;
-    std::memcpy(CMSG_DATA(header), &info, sizeof info);
+    msghdr message{.msg_name = &to,
+                   .msg_namelen = sizeof to,
+                   .msg_iov = &data,
+                   .msg_iovlen = 1,
+                   .msg_control = control.data()};
+    set_control(message, level, type, info);
     return sendmsg(fd, &message, 0) >= 0;
 }
 
@@ -93,22 +89,9 @@ bool send6(int fd, InterfaceIndex interface, const IpAddress& source, ByteView m
         frame_udp({source, kClientPort6}, {IpAddress(kAllServers), kServerPort6}, message));
 }
 
-template <typename Info>
-std::optional<Info> packet_info(msghdr& message, int level, int type) {
-    for (cmsghdr* header = CMSG_FIRSTHDR(&message); header != nullptr;
-         header = CMSG_NXTHDR(&message, header)) {
-        if (header->cmsg_level == level && header->cmsg_type == type) {
-            Info info{};
-            std::memcpy(&info, CMSG_DATA(header), sizeof info);
-            return info;
-        }
-    }
-    return std::nullopt;
-}
-
 /// The payload of these two is still a UDP packet.
 std::optional<Datagram> read4(msghdr& message, ByteView packet) {
-    const auto info = packet_info<in_pktinfo>(message, IPPROTO_IP, IP_PKTINFO);
+    const auto info = find_control<in_pktinfo>(message, IPPROTO_IP, IP_PKTINFO);
     const auto ip = unframe_ipv4(packet);
     if (!info || !ip) {
         return std::nullopt;
@@ -118,7 +101,7 @@ std::optional<Datagram> read4(msghdr& message, ByteView packet) {
 }
 
 std::optional<Datagram> read6(msghdr& message, const sockaddr_in6& from, ByteView packet) {
-    const auto info = packet_info<in6_pktinfo>(message, IPPROTO_IPV6, IPV6_PKTINFO);
+    const auto info = find_control<in6_pktinfo>(message, IPPROTO_IPV6, IPV6_PKTINFO);
     if (!info) {
         return std::nullopt;
     }

@@ -8,7 +8,6 @@
 #include <array>
 #include <bit>
 #include <cstring>
-#include <optional>
 #include <utility>
 
 #include <boost/asio/ip/tcp.hpp>
@@ -16,6 +15,7 @@
 #include <boost/asio/ip/v6_only.hpp>
 
 #include "common/text.h"
+#include "ue_client/os/control_message.h"
 #include "ue_client/os/log.h"
 
 namespace hrpd_sos {
@@ -154,28 +154,6 @@ struct Envelope {
     Envelope(const Envelope&) = delete;
     Envelope& operator=(const Envelope&) = delete;
 
-    /// Nothing unless a control message of this type has been received.
-    template <typename Value>
-    std::optional<Value> find(int level, int type) {
-        for (cmsghdr* one = CMSG_FIRSTHDR(&header); one != nullptr;
-             one = CMSG_NXTHDR(&header, one)) {
-            if (one->cmsg_level == level && one->cmsg_type == type) {
-                Value value{};
-                std::memcpy(&value, CMSG_DATA(one), sizeof value);
-                return value;
-            }
-        }
-        return std::nullopt;
-    }
-
-    template <typename Value>
-    void attach(int level, int type, const Value& value) {
-        const cmsghdr head{CMSG_LEN(sizeof value), level, type};
-        std::memcpy(control.data(), &head, sizeof head);
-        std::memcpy(control.data() + CMSG_LEN(0), &value, sizeof value);
-        header.msg_controllen = CMSG_SPACE(sizeof value);
-    }
-
     alignas(cmsghdr) std::array<char, 256> control{};
     iovec piece;
     msghdr header;
@@ -255,9 +233,10 @@ struct UdpSocket::State : std::enable_shared_from_this<State> {
             return handlers.on_unreachable ? read_icmp_error() : void();
         }
         IpAddress own = local.address;
-        if (const auto info = envelope.find<in_pktinfo>(SOL_IP, IP_PKTINFO)) {
+        if (const auto info = find_control<in_pktinfo>(envelope.header, SOL_IP, IP_PKTINFO)) {
             own = address_of(info->ipi_spec_dst);
-        } else if (const auto info6 = envelope.find<in6_pktinfo>(SOL_IPV6, IPV6_PKTINFO)) {
+        } else if (const auto info6 =
+                       find_control<in6_pktinfo>(envelope.header, SOL_IPV6, IPV6_PKTINFO)) {
             own = address_of(info6->ipi6_addr);
         }
         handlers.on_datagram({block.data(), static_cast<std::size_t>(size)}, from_asio(source),
@@ -270,9 +249,10 @@ struct UdpSocket::State : std::enable_shared_from_this<State> {
         if (recvmsg(socket.native_handle(), &envelope.header, MSG_ERRQUEUE) < 0) {
             return;
         }
-        const auto error = local.address.family() == Family::ipv4
-                               ? envelope.find<sock_extended_err>(SOL_IP, IP_RECVERR)
-                               : envelope.find<sock_extended_err>(SOL_IPV6, IPV6_RECVERR);
+        const auto error =
+            local.address.family() == Family::ipv4
+                ? find_control<sock_extended_err>(envelope.header, SOL_IP, IP_RECVERR)
+                : find_control<sock_extended_err>(envelope.header, SOL_IPV6, IPV6_RECVERR);
         if (error && says_unreachable(*error)) {
             handlers.on_unreachable(from_asio(destination));
         }
@@ -333,11 +313,11 @@ Result<> UdpSocket::send(std::string_view data, const Endpoint& remote, const Ip
     if (local().address.is_unspecified() && own.family() == Family::ipv6) {
         in6_pktinfo info{};
         std::ranges::copy(own.octets(), info.ipi6_addr.s6_addr);
-        envelope.attach(SOL_IPV6, IPV6_PKTINFO, info);
+        set_control(envelope.header, SOL_IPV6, IPV6_PKTINFO, info);
     } else if (local().address.is_unspecified()) {
         in_pktinfo info{};
         std::memcpy(&info.ipi_spec_dst, own.octets().data(), sizeof info.ipi_spec_dst);
-        envelope.attach(SOL_IP, IP_PKTINFO, info);
+        set_control(envelope.header, SOL_IP, IP_PKTINFO, info);
     }
     // The first attempt may only report an ICMP error about some earlier datagram.
     for (int attempt = 0; attempt < 2; ++attempt) {
